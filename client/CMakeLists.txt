@@ -1,0 +1,3 @@
+if(HINGEROT_BUILD_CLI)
+  add_subdirectory(files)
+endif()

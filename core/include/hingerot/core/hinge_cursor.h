@@ -1,0 +1,49 @@
+// Every hinge of a disk, in order, from any angle.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <span>
+
+#include "hingerot/core/angle.h"
+#include "hingerot/core/hinge.h"
+#include "hingerot/core/hinge_page.h"
+
+namespace hingerot {
+
+enum class Direction : int8_t { kClockwise = -1, kCounterClockwise = 1 };
+
+// The most whole turns that a range of angles may span.
+inline constexpr int64_t kMaxTurns = 1000000;
+
+// Reads the hinges in [from, to) in the order that a turn from `from` to `to` meets them: `to`
+// below `from` runs clockwise. A hinge exactly at `from` is included and one exactly at `to` is
+// not, in either direction. It holds one page at a time. Not thread-safe.
+class HingeCursor {
+ public:
+  // Requires: |to - from| <= kMaxTurns turns. `pages` may be null, or must outlive the cursor.
+  HingeCursor(Disk disk, const Angle& from, const Angle& to, PageSource* pages = nullptr);
+  HingeCursor(HingeCursor&&) noexcept;
+  HingeCursor& operator=(HingeCursor&&) noexcept;
+  ~HingeCursor();
+
+  Disk disk() const;
+  Direction direction() const;
+
+  // The next primary triples, at most `most` of them and valid until the next call. Empty only
+  // at the end of the range. Requires: most > 0.
+  std::span<const Triple> Next(size_t most = SIZE_MAX);
+
+  // The angle of the last hinge that Next returned, with its whole turns. Requires: there is one.
+  Angle LastAngle(Side side) const;
+
+  // Moves the end of the range further on, in the same direction.
+  void ExtendTo(const Angle& to);
+
+ private:
+  class State;
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace hingerot

@@ -1,0 +1,44 @@
+// The exact redraw: a whole picture at one angle, from scratch.
+//
+// Each function fails only with CANCELLED, or with INVALID_ARGUMENT when a buffer has the wrong
+// length or the canvases are on different lattices. Inputs and outputs must not overlap.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <string_view>
+
+#include "absl/status/status.h"
+#include "hingerot/core/angle.h"
+#include "hingerot/core/image.h"
+#include "hingerot/core/resources.h"
+
+namespace hingerot {
+
+// An image, and how its pictures are laid out.
+struct Layout {
+  Canvas source;  // The image's own cells, which fix the center of rotation.
+  Canvas canvas;  // The cells of the output.
+  int32_t pixel_bytes = 1;
+  Fill fill = {};
+};
+
+// out(w) = image([w·e^(−iα)]), or the fill where that lies outside the image.
+absl::Status DrawFilled(std::span<const uint8_t> image, const Layout& layout, const Angle& angle,
+                        std::span<uint8_t> out, const Resources& resources = {});
+
+// Pixel z goes to [z·e^(iα)]. Of two in one cell, the first in row-major order is on layer 1.
+// `out` holds layer 1 and, if it is twice as long as a picture, layer 2 after it. Pixels that
+// land outside the canvas are left out.
+absl::Status DrawLayers(std::span<const uint8_t> image, const Layout& layout, const Angle& angle,
+                        std::span<uint8_t> out, const Resources& resources = {});
+
+// The inverse of DrawLayers: rebuilds the image from both of its layers. Pixels that landed
+// outside the canvas come back as the fill.
+absl::Status UndrawLayers(std::span<const uint8_t> layers, const Layout& layout, const Angle& angle,
+                          std::span<uint8_t> image, const Resources& resources = {});
+
+// The instruction set that the functions above use on this machine, such as "AVX2".
+std::string_view SimdTarget();
+
+}  // namespace hingerot
