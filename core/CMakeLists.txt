@@ -3,6 +3,7 @@ find_package(ZLIB REQUIRED)
 pkg_check_modules(hingerot_mp REQUIRED IMPORTED_TARGET GLOBAL gmpxx mpfr)
 
 add_library(hingerot_core STATIC
+  src/thread_pool.cc
   src/version.cc
 )
 add_library(hingerot::core ALIAS hingerot_core)
