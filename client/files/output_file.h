@@ -1,0 +1,68 @@
+// Output that appears whole or not at all.
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "absl/status/status.h"
+#include "absl/status/statusor.h"
+
+namespace hingerot::files {
+
+// Bytes go to a temporary file beside the target, which Commit renames into place. Destruction
+// without Commit removes it, along with any folders made for it, and leaves an existing file as it
+// was. A symbolic link is followed, and a replaced file's permissions are kept. Standard output
+// ("-"), pipes and devices are written directly. Errors name the path. Not thread-safe.
+//
+// The program must ignore SIGPIPE. A write that a signal handler interrupts gives kCancelled.
+class OutputFile {
+ public:
+  // Makes any missing parent folders.
+  static absl::StatusOr<std::unique_ptr<OutputFile>> Create(const std::string& path);
+
+  OutputFile(const OutputFile&) = delete;
+  OutputFile& operator=(const OutputFile&) = delete;
+  ~OutputFile();
+
+  // Appends. Small writes are buffered.
+  absl::Status Write(std::string_view bytes);
+  // Replaces bytes written earlier. Requires seekable().
+  absl::Status WriteAt(uint64_t offset, std::string_view bytes);
+  absl::Status Commit();
+
+  bool seekable() const { return !temporary_.empty(); }
+  // For another process to write through.
+  int descriptor() const { return descriptor_; }
+
+ private:
+  explicit OutputFile(std::string path) : path_(std::move(path)) {}
+
+  absl::Status Open();
+  absl::Status OpenTemporary();
+  absl::Status MakeFolders();
+  absl::Status Flush();
+  absl::Status Failure(int error) const;
+
+  std::string path_;       // As the user gave it.
+  std::string target_;     // With links followed.
+  std::string temporary_;  // Empty when writing directly, and after Commit.
+  std::vector<std::string> made_folders_;
+  std::string buffer_;
+  int descriptor_ = -1;
+  bool replaces_ = false;
+};
+
+// Create, Write and Commit.
+absl::Status WriteBytes(const std::string& path, std::string_view bytes);
+
+// Whether a write failed because the reader of a pipe had gone, which should end a program quietly.
+bool IsClosedPipe(const absl::Status& status);
+
+// Refuses if `bytes` more, in `files` new files, would not fit where `path` is or would be. Pipes
+// and devices always have room.
+absl::Status CheckFreeSpace(const std::string& path, double bytes, uint64_t files = 1);
+
+}  // namespace hingerot::files
