@@ -3,6 +3,11 @@ find_package(ZLIB REQUIRED)
 pkg_check_modules(hingerot_mp REQUIRED IMPORTED_TARGET GLOBAL gmpxx mpfr)
 
 add_library(hingerot_core STATIC
+  src/angle.cc
+  src/angle_text.cc
+  src/hinge.cc
+  src/image.cc
+  src/rotation.cc
   src/thread_pool.cc
   src/version.cc
 )

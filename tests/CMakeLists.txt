@@ -3,6 +3,8 @@ include_directories(${PROJECT_SOURCE_DIR})
 # Public image files. Tests that need them skip, visibly, where the folder is absent.
 set(HINGEROT_SHARED_DIR ${PROJECT_SOURCE_DIR}/../shared CACHE PATH "Folder that holds images/")
 
+add_subdirectory(support)
+
 if(HINGEROT_BUILD_TESTS)
   find_package(GTest CONFIG REQUIRED)
   set(test_environment

@@ -100,7 +100,7 @@ class Angle {
   std::shared_ptr<const Rep> rep_;
 };
 
-// An upper bound on |a − b| in degrees, too large by at most a few units in the last place.
+// An upper bound on |a − b| in degrees, too large by at most one rounding plus 1e-60.
 double DistanceBound(const Angle& a, const Angle& b);
 
 }  // namespace hingerot
