@@ -6,8 +6,16 @@ add_library(hingerot_core STATIC
   src/angle.cc
   src/angle_text.cc
   src/hinge.cc
+  src/hinge_count.cc
+  src/hinge_cursor.cc
+  src/hinge_page.cc
+  src/hinge_sort.cc
+  src/hinge_window.cc
   src/image.cc
+  src/locate.cc
+  src/locate_pairs.cc
   src/rotation.cc
+  src/successor.cc
   src/thread_pool.cc
   src/version.cc
 )

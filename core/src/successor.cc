@@ -1,0 +1,51 @@
+// The next hinge, from windows that grow through a gap and shrink in a burst.
+#include <algorithm>
+#include <optional>
+
+#include "core/src/hinge_window.h"
+#include "hingerot/core/hinge_search.h"
+
+namespace hingerot {
+namespace {
+
+// A window with more triples than this is abandoned for a narrower one.
+constexpr int kCrowded = 32;
+
+// The least hinge of the first quadrant that is above `angle`, an angle of that quadrant.
+std::optional<Hinge> FirstAbove(Disk disk, const Rotation& angle) {
+  Tick low = std::max<Tick>(TickOf(angle.cos_fixed(), angle.sin_fixed()) - 2, 0);
+  Tick width = WindowTicksFor(disk, 4);
+  Tick crowded_below = 0;  // The end of the last window that was abandoned.
+  while (low < kQuadrantTicks) {
+    const Tick high = std::min(low + width, kQuadrantTicks);
+    std::optional<Hinge> best;
+    int seen = 0;
+    const Window window = {std::min(low, high - kMinWindowTicks), high};
+    const bool complete = ForEachTripleRun(disk, window, [&](const TripleRun& run) {
+      seen += run.count;
+      if (seen > kCrowded && width > kMinWindowTicks) return false;
+      for (int32_t i = 0; i < run.count; ++i) {
+        const Hinge hinge(disk.lattice, run[i]);
+        if (angle.CompareToHinge(hinge) < 0 && (!best || hinge < *best)) best = hinge;
+      }
+      return true;
+    });
+    if (complete && best) return Hinge::Crossing(best->source(), best->line());
+    (complete ? low : crowded_below) = high;
+    width = low < crowded_below ? (crowded_below - low) / 2 : 2 * width;
+    width = std::clamp(width, kMinWindowTicks, MaxWindowTicks(disk));
+  }
+  return std::nullopt;
+}
+
+}  // namespace
+
+Hinge Successor(Disk disk, const Angle& angle) {
+  const int quadrant = angle.Quadrant();
+  const std::optional<Hinge> next = FirstAbove(disk, Rotation(angle.PlusQuarterTurns(-quadrant)));
+  return next ? next->Turned(quadrant) : FirstAbove(disk, Rotation(Angle()))->Turned(quadrant + 1);
+}
+
+Hinge Predecessor(Disk disk, const Angle& angle) { return Successor(disk, -angle).Negated(); }
+
+}  // namespace hingerot
