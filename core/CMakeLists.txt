@@ -14,6 +14,12 @@ add_library(hingerot_core STATIC
   src/image.cc
   src/locate.cc
   src/locate_pairs.cc
+  src/redraw/kernels.cc
+  src/redraw/redraw.cc
+  src/redraw/separable_map.cc
+  src/redraw/stage.cc
+  src/redraw/tables.cc
+  src/redraw/tiles.cc
   src/rotation.cc
   src/successor.cc
   src/thread_pool.cc

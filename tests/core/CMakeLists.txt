@@ -1,3 +1,16 @@
 hingerot_add_test(geometry_test
   SOURCES angle_test.cc hinge_test.cc
   LIBRARIES hingerot::core hingerot_model)
+
+find_package(hwy CONFIG REQUIRED)
+hingerot_add_test(redraw_test
+  SOURCES redraw_test.cc
+  LIBRARIES hingerot::core hingerot_model hingerot_redraw_check)
+add_library(hingerot_redraw_check STATIC redraw_check.cc)
+target_link_libraries(hingerot_redraw_check PUBLIC hingerot::core hingerot_model PRIVATE hwy::hwy)
+
+# Needs nothing else of the core, so that it builds quickly for ThreadSanitizer.
+hingerot_add_test(thread_pool_test
+  SOURCES thread_pool_test.cc ${PROJECT_SOURCE_DIR}/core/src/thread_pool.cc
+  LIBRARIES absl::status Threads::Threads)
+target_include_directories(thread_pool_test PRIVATE ${PROJECT_SOURCE_DIR}/core/include)

@@ -1,0 +1,74 @@
+// The stage: a small buffer that holds the input of one tile while its pixels are picked out.
+//
+// Copying there first costs less than it saves. The input is read in runs whatever the angle, no
+// stride can crowd one cache set, offsets fit 16 bits, and what lies outside the input is simply
+// the fill, so no kernel tests bounds.
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "core/src/redraw/separable_map.h"
+#include "hingerot/core/image.h"
+
+namespace hingerot::redraw {
+
+inline constexpr int32_t kMaxTileSide = 64;
+// Kernels work on whole groups of this many columns.
+inline constexpr int32_t kColumnGroup = 16;
+
+// A rectangle of cells.
+struct Rect {
+  Cell first;
+  int32_t width = 0;
+  int32_t height = 0;
+};
+
+// Runs are copied in whole chunks, so a copy may read and write up to a chunk too much.
+inline constexpr int32_t kChunkBytes = 64;
+
+// The stage begins with one pixel of fill. Its planes, one for each layer of input, follow.
+inline constexpr uint16_t kFillOffset = 0;
+inline constexpr int32_t kFirstPlaneOffset = 64;
+inline constexpr int32_t kMaxPlaneBytes = 24 << 10;
+inline constexpr int32_t kStageBytes = kFirstPlaneOffset + 2 * kMaxPlaneBytes;
+
+// The fill, repeated for longer than any run.
+using FillRun = std::array<uint8_t, 1024>;
+
+// The input cells that a tile can need, measured from its anchor: the guess for its first cell.
+// The shape is the same for all tiles.
+struct Footprint {
+  // The columns [begin, end) of one row.
+  struct Run {
+    int32_t begin;
+    int32_t end;
+  };
+
+  // `reach` is how many cells right of and below each guess are needed too.
+  Footprint(const SeparableMap& map, int32_t bytes_per_pixel, int32_t reach);
+
+  // Whether the tile at `anchor` needs any cell of the input, and whether it needs no other.
+  bool Touches(Cell anchor) const;
+  bool IsInside(Cell anchor) const;
+
+  // Where `cell`, measured from the anchor, is on the first plane.
+  int32_t OffsetOf(Cell cell) const {
+    return kFirstPlaneOffset + (cell.row - box.first.row) * stride +
+           (cell.column - box.first.column) * pixel_bytes;
+  }
+
+  Canvas input;
+  int32_t pixel_bytes;
+  int32_t tile_width;
+  int32_t tile_height;
+  Rect box;               // Bounds the runs.
+  std::vector<Run> runs;  // One for each row of the box.
+  int32_t stride;         // Bytes from one row of the stage to the next.
+  int32_t plane_bytes;    // Bytes from one plane to the next.
+};
+
+}  // namespace hingerot::redraw
