@@ -1,0 +1,15 @@
+find_package(benchmark CONFIG REQUIRED)
+
+# Debian ships OpenCV's CMake package only with all of OpenCV, and two of its modules are enough.
+find_path(HINGEROT_OPENCV_INCLUDE opencv2/imgproc.hpp PATH_SUFFIXES opencv4 REQUIRED)
+find_library(HINGEROT_OPENCV_CORE opencv_core REQUIRED)
+find_library(HINGEROT_OPENCV_IMGPROC opencv_imgproc REQUIRED)
+
+add_executable(hingerot-bench
+  harness.cc
+  redraw_bench.cc
+)
+target_include_directories(hingerot-bench SYSTEM PRIVATE ${HINGEROT_OPENCV_INCLUDE})
+target_link_libraries(hingerot-bench PRIVATE
+  hingerot::core absl::str_format absl::strings benchmark::benchmark
+  ${HINGEROT_OPENCV_CORE} ${HINGEROT_OPENCV_IMGPROC})

@@ -1,0 +1,199 @@
+#include "tests/bench/harness.h"
+
+#include <benchmark/benchmark.h>
+
+#include <algorithm>
+#include <chrono>
+#include <cmath>
+#include <iostream>
+#include <limits>
+#include <utility>
+#include <vector>
+
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_format.h"
+#include "hingerot/core/redraw.h"
+
+namespace hingerot::bench {
+namespace {
+
+// A turn repeats its run for this long, so that a side finds the caches and the cores as it left
+// them, and not as the other side did.
+constexpr double kTurnSeconds = 0.005;
+
+// Seconds for each unit of work.
+struct Times {
+  double ours = std::numeric_limits<double>::infinity();
+  double peer = std::numeric_limits<double>::infinity();
+
+  double Ratio(Goal goal) const { return goal.is_speed ? peer / ours : ours / peer; }
+};
+
+struct Result {
+  std::string variant;
+  Times times;
+};
+
+struct Row {
+  std::string work;
+  std::string peer;
+  std::string unit;
+  Goal goal;
+  bool is_summary = false;
+  std::vector<Result> results = {};
+};
+
+struct Report {
+  std::vector<Row> rows;
+  bool failed = false;
+};
+
+Report& TheReport() {
+  static Report report;
+  return report;
+}
+
+double Now() {
+  return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count();
+}
+
+double TakeTurn(const Runner& runner) {
+  double best = std::numeric_limits<double>::infinity();
+  const double start = Now();
+  for (double before = start; before - start < kTurnSeconds;) {
+    runner.run();
+    const double after = Now();
+    best = std::min(best, after - before);
+    before = after;
+  }
+  return best / runner.units;
+}
+
+Times Measure(const Comparison& comparison, const Contest& contest) {
+  Times best;
+  const double end = Now() + comparison.min_seconds;
+  for (int turn = 0; turn < comparison.min_turns || Now() < end; ++turn) {
+    best.ours = std::min(best.ours, TakeTurn(contest.ours));
+    best.peer = std::min(best.peer, TakeTurn(contest.peer));
+  }
+  return best;
+}
+
+void Record(Row row, Result result) {
+  std::vector<Row>& rows = TheReport().rows;
+  auto found = std::find_if(rows.begin(), rows.end(), [&](const Row& other) {
+    return other.work == row.work && other.peer == row.peer;
+  });
+  if (found == rows.end()) found = rows.insert(rows.end(), std::move(row));
+  found->results.push_back(std::move(result));
+}
+
+std::string NameOf(const Comparison& comparison) {
+  return absl::StrCat(comparison.work, comparison.variant.empty() ? "" : "/", comparison.variant);
+}
+
+void Run(const Comparison& comparison, benchmark::State& state) {
+  const absl::StatusOr<Contest> contest = comparison.prepare();
+  if (!contest.ok()) {
+    TheReport().failed = true;
+    state.SkipWithError(contest.status().ToString().c_str());
+    return;
+  }
+  Times times;
+  while (state.KeepRunning()) {
+    times = Measure(comparison, *contest);
+    state.SetIterationTime(times.ours * contest->ours.units);
+  }
+  state.counters["ours_ns"] = times.ours * 1e9;
+  state.counters["peer_ns"] = times.peer * 1e9;
+  state.counters["ratio"] = times.Ratio(comparison.goal);
+  Record({comparison.work, comparison.peer, comparison.unit, comparison.goal},
+         {comparison.variant, times});
+  if (const auto& summary = comparison.summary) {
+    Record({summary->work, comparison.peer, comparison.unit, summary->goal, /*is_summary=*/true},
+           {NameOf(comparison), times});
+  }
+}
+
+// Three significant digits, with no exponent.
+std::string Number(double value) {
+  return absl::StrFormat("%.*f", value < 9.995 ? 2 : value < 99.95 ? 1 : 0, value);
+}
+
+std::string Duration(double seconds, const std::string& unit) {
+  const char* name = "s";
+  for (const char* smaller : {"ms", "µs", "ns"}) {
+    if (seconds >= 1) break;
+    seconds *= 1000;
+    name = smaller;
+  }
+  return absl::StrCat(Number(seconds), " ", name, unit.empty() ? "" : "/", unit);
+}
+
+Times GeometricMean(const std::vector<Result>& results) {
+  Times mean = {1, 1};
+  const double weight = 1.0 / static_cast<double>(results.size());
+  for (const Result& result : results) {
+    mean.ours *= std::pow(result.times.ours, weight);
+    mean.peer *= std::pow(result.times.peer, weight);
+  }
+  return mean;
+}
+
+std::string Verdict(Goal goal, double ratio) {
+  if (goal.limit == 0) return "";
+  const bool met = goal.is_speed ? ratio >= goal.limit : ratio <= goal.limit;
+  return absl::StrCat(goal.is_speed ? "≥ " : "≤ ", goal.limit, "×: ", met ? "met" : "**missed**");
+}
+
+std::string Format(const Row& row) {
+  const Times mean = GeometricMean(row.results);
+  const Result& worst = *std::min_element(
+      row.results.begin(), row.results.end(), [](const Result& a, const Result& b) {
+        return a.times.Ratio(Goal::Faster()) < b.times.Ratio(Goal::Faster());
+      });
+  const std::string worst_case =
+      row.results.size() == 1
+          ? ""
+          : absl::StrCat(Number(worst.times.Ratio(row.goal)), "× (", worst.variant, ")");
+  return absl::StrFormat("| %s | %s | %s | %s | %s× %s | %s | %s |\n", row.work, row.peer,
+                         Duration(mean.ours, row.unit), Duration(mean.peer, row.unit),
+                         Number(mean.Ratio(row.goal)), row.goal.is_speed ? "the speed" : "the time",
+                         worst_case,
+                         Verdict(row.goal, (row.is_summary ? mean : worst.times).Ratio(row.goal)));
+}
+
+void PrintTable(std::vector<Row> rows) {
+  std::stable_partition(rows.begin(), rows.end(), [](const Row& row) { return row.is_summary; });
+  std::cout << "| Work | Peer | Our time | Peer's time | Ratio | Worst case | Goal |\n"
+            << "|---|---|---|---|---|---|---|\n";
+  for (const Row& row : rows) std::cout << Format(row);
+}
+
+}  // namespace
+
+bool Add(Comparison comparison) {
+  const std::string name = NameOf(comparison);
+  benchmark::RegisterBenchmark(
+      name.c_str(),
+      [comparison = std::move(comparison)](benchmark::State& state) { Run(comparison, state); })
+      ->Iterations(1)
+      ->UseManualTime()
+      ->Unit(benchmark::kMicrosecond);
+  return true;
+}
+
+}  // namespace hingerot::bench
+
+int main(int argc, char** argv) {
+  benchmark::Initialize(&argc, argv);
+  if (benchmark::ReportUnrecognizedArguments(argc, argv)) return 2;
+  benchmark::AddCustomContext("SIMD target", std::string(hingerot::SimdTarget()));
+  benchmark::ConsoleReporter progress(benchmark::ConsoleReporter::OO_None);
+  progress.SetOutputStream(&std::cerr);
+  const size_t matched = benchmark::RunSpecifiedBenchmarks(&progress);
+  benchmark::Shutdown();
+  const hingerot::bench::Report& report = hingerot::bench::TheReport();
+  if (!report.rows.empty()) hingerot::bench::PrintTable(report.rows);
+  return matched == 0 || report.failed ? 1 : 0;
+}
