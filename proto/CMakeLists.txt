@@ -1,5 +1,8 @@
 find_package(Protobuf REQUIRED)
 pkg_check_modules(hingerot_grpc REQUIRED IMPORTED_TARGET GLOBAL grpc++)
+# A prebuilt gRPC has no sanitizer, and its headers change the size of a mutex under one.
+set_property(TARGET PkgConfig::hingerot_grpc APPEND PROPERTY
+  INTERFACE_COMPILE_DEFINITIONS GRPC_ASAN_SUPPRESSED GRPC_TSAN_SUPPRESSED)
 find_program(HINGEROT_GRPC_PLUGIN grpc_cpp_plugin REQUIRED)
 
 set(contract ${CMAKE_CURRENT_SOURCE_DIR}/hingerot/v1/rotation.proto)

@@ -1,0 +1,62 @@
+find_package(Protobuf REQUIRED)
+find_package(OpenSSL REQUIRED COMPONENTS Crypto)
+find_package(spdlog CONFIG REQUIRED)
+find_package(CLI11 CONFIG REQUIRED)
+pkg_check_modules(hingerot_prometheus REQUIRED IMPORTED_TARGET prometheus-cpp-pull prometheus-cpp-core)
+find_library(HINGEROT_GRPC_REFLECTION grpc++_reflection REQUIRED)
+
+# The parts that need neither gRPC nor Protobuf, so that ThreadSanitizer can check them.
+add_library(hingerot_server_parts STATIC
+  address.cc
+  admission.cc
+  credentials.cc
+  hinge_cache.cc
+  machine.cc
+  program/log_line.cc
+  turns.cc
+  watchdog.cc
+)
+target_include_directories(hingerot_server_parts PUBLIC ${PROJECT_SOURCE_DIR})
+target_link_libraries(hingerot_server_parts
+  PUBLIC hingerot_core absl::strings
+  PRIVATE absl::str_format OpenSSL::Crypto Threads::Threads)
+
+if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/rpc/CMakeLists.txt)
+  add_subdirectory(rpc)
+endif()
+
+# The service on a socket or in process: server/server.h.
+add_library(hingerot_server STATIC
+  request.cc
+  runtime.cc
+  server.cc
+  service.cc
+)
+target_link_libraries(hingerot_server
+  PUBLIC hingerot_server_parts PkgConfig::hingerot_grpc
+  PRIVATE hingerot_rpc hingerot_proto)
+
+if(NOT TARGET hingerot_rpc)
+  return()
+endif()
+
+set(health ${CMAKE_CURRENT_BINARY_DIR}/health.pb)
+add_custom_command(
+  OUTPUT ${health}.cc ${health}.h
+  COMMAND protobuf::protoc -I ${CMAKE_CURRENT_SOURCE_DIR}/program
+          --cpp_out=${CMAKE_CURRENT_BINARY_DIR} health.proto
+  DEPENDS program/health.proto
+  VERBATIM)
+
+add_executable(hingerot-server
+  program/log.cc
+  program/main.cc
+  program/metrics.cc
+  program/settings.cc
+  ${health}.cc
+)
+# Code that runs once at start is better small and quick to compile.
+set_source_files_properties(program/settings.cc ${health}.cc PROPERTIES COMPILE_OPTIONS -O0)
+target_link_libraries(hingerot-server PRIVATE
+  hingerot_server ${HINGEROT_GRPC_REFLECTION} protobuf::libprotobuf
+  CLI11::CLI11 spdlog::spdlog PkgConfig::hingerot_prometheus)

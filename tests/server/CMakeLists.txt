@@ -1,0 +1,4 @@
+# Links no gRPC, so it runs under ThreadSanitizer.
+hingerot_add_test(server_parts_test
+  SOURCES hinge_cache_test.cc parts_test.cc
+  LIBRARIES hingerot_server_parts)

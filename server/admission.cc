@@ -1,0 +1,72 @@
+#include "server/admission.h"
+
+#include <string>
+#include <utility>
+
+#include "absl/strings/str_cat.h"
+#include "hingerot/core/status_macros.h"
+#include "server/machine.h"
+
+namespace hingerot::server {
+
+Admission::Ticket::Ticket(Ticket&& other) noexcept
+    : admission_(std::exchange(other.admission_, nullptr)), bytes_(other.bytes_) {}
+
+Admission::Ticket::~Ticket() {
+  if (admission_ == nullptr) return;
+  const std::lock_guard lock(admission_->mutex_);
+  admission_->reserved_bytes_ -= bytes_;
+  --admission_->open_streams_;
+}
+
+absl::Status Admission::Ticket::Reserve(uint64_t bytes, std::string_view purpose) {
+  const uint64_t limit = admission_->limits_.call_memory_bytes;
+  std::unique_lock lock(admission_->mutex_);
+  const uint64_t left = limit - admission_->reserved_bytes_;
+  if (bytes <= left) {
+    admission_->reserved_bytes_ += bytes;
+    bytes_ += bytes;
+    return absl::OkStatus();
+  }
+  lock.unlock();
+  const bool fits_alone = bytes <= limit - bytes_;
+  return absl::ResourceExhaustedError(absl::StrCat(
+      "not enough memory for ", std::string(purpose), ": it takes ", FormatBytes(bytes),
+      ", and the limit for all running calls is ", FormatBytes(limit),
+      fits_alone       ? absl::StrCat(", with ", FormatBytes(left), " free; try again later")
+      : bytes <= limit ? absl::StrCat(", of which this call already holds ", FormatBytes(bytes_))
+                       : ""));
+}
+
+void Admission::Ticket::Release(uint64_t bytes) {
+  const std::lock_guard lock(admission_->mutex_);
+  admission_->reserved_bytes_ -= bytes;
+  bytes_ -= bytes;
+}
+
+absl::StatusOr<Admission::Ticket> Admission::Admit() {
+  {
+    const std::lock_guard lock(mutex_);
+    if (open_streams_ >= limits_.streams) {
+      return absl::ResourceExhaustedError(absl::StrCat("the server is at its limit of ",
+                                                       limits_.streams,
+                                                       " concurrent streams; try again later"));
+    }
+    ++open_streams_;
+  }
+  Ticket ticket(this);
+  HINGEROT_RETURN_IF_ERROR(ticket.Reserve(kBytesPerCall, "another call"));
+  return ticket;
+}
+
+uint32_t Admission::open_streams() const {
+  const std::lock_guard lock(mutex_);
+  return open_streams_;
+}
+
+uint64_t Admission::reserved_bytes() const {
+  const std::lock_guard lock(mutex_);
+  return reserved_bytes_;
+}
+
+}  // namespace hingerot::server

@@ -1,0 +1,46 @@
+// What all the calls of one server share.
+#pragma once
+
+#include <atomic>
+#include <optional>
+
+#include "hingerot/core/thread_pool.h"
+#include "server/admission.h"
+#include "server/call_record.h"
+#include "server/credentials.h"
+#include "server/hinge_cache.h"
+#include "server/limits.h"
+#include "server/turns.h"
+#include "server/watchdog.h"
+
+namespace hingerot::v1 {
+class GetInfoResponse;
+}
+
+namespace hingerot::server {
+
+struct Runtime {
+  Runtime(const Limits& server_limits, uint32_t threads);
+
+  // Has the watchdog cut stalled calls, and uploads that take the process past its memory.
+  void EnforceLimits();
+
+  ServerStats Stats() const;
+  void Describe(v1::GetInfoResponse& info) const;
+
+  const Limits limits;
+  ThreadPool pool;
+  HingeCache cache;
+  Admission admission;
+  ComputeSlots slots;
+  std::atomic<bool> draining = false;
+  // These two are set before the first call.
+  std::optional<Tokens> tokens;
+  CallObserver on_call;
+  Watchdog watchdog;  // Last, because its thread uses the rest.
+};
+
+// How calls end when the server does. Clients take UNAVAILABLE as leave to try another replica.
+absl::Status ShuttingDownError();
+
+}  // namespace hingerot::server

@@ -1,0 +1,116 @@
+#include "server/watchdog.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "absl/strings/str_cat.h"
+
+namespace hingerot::server {
+namespace {
+
+// Loopback delivers about 20 MB in this time, which is how far uploads can overshoot.
+constexpr std::chrono::milliseconds kTick{10};
+// A request that has been arriving for less is small, at least so far.
+constexpr std::chrono::milliseconds kLargeUpload{30};
+constexpr std::chrono::seconds kIdleAfter{1};
+
+}  // namespace
+
+Watchdog::Watch::Watch(Watchdog& watchdog, std::function<void(const absl::Status&)> cut)
+    : watchdog_(watchdog), cut_(std::move(cut)) {
+  const std::lock_guard lock(watchdog_.mutex_);
+  place_ = watchdog_.watches_.insert(watchdog_.watches_.end(), this);
+  if (std::exchange(watchdog_.resting_, false)) watchdog_.woken_.notify_one();
+}
+
+Watchdog::Watch::~Watch() {
+  const std::lock_guard lock(watchdog_.mutex_);
+  watchdog_.watches_.erase(place_);
+  watchdog_.last_call_end_ = Clock::now();
+  if (watchdog_.watches_.empty()) watchdog_.idle_.notify_all();
+}
+
+void Watchdog::Watch::Enter(Phase phase) {
+  since_ = Clock::now();
+  phase_ = phase;
+}
+
+// Runs under the watchdog's lock, which keeps the call alive.
+void Watchdog::Watch::Cut(const absl::Status& why) {
+  if (was_cut_) return;
+  verdict_ = why;
+  was_cut_ = true;
+  cut_(why);
+}
+
+Watchdog::~Watchdog() {
+  if (!thread_.joinable()) return;
+  {
+    const std::lock_guard lock(mutex_);
+    stopping_ = true;
+  }
+  woken_.notify_one();
+  thread_.join();
+}
+
+void Watchdog::Enforce(Rules rules) {
+  thread_ = std::thread([this, rules = std::move(rules)] { Run(rules); });
+}
+
+void Watchdog::CutAll(const absl::Status& why) {
+  const std::lock_guard lock(mutex_);
+  for (Watch* watch : watches_) watch->Cut(why);
+}
+
+bool Watchdog::WaitUntilIdle(Clock::time_point deadline) {
+  std::unique_lock lock(mutex_);
+  return idle_.wait_until(lock, deadline, [&] { return watches_.empty(); });
+}
+
+void Watchdog::Run(const Rules& rules) {
+  size_t short_ticks = 0;
+  std::unique_lock lock(mutex_);
+  while (!woken_.wait_for(lock, kTick, [&] { return stopping_; })) {
+    if (watches_.empty() && Clock::now() - last_call_end_ > kIdleAfter) {
+      resting_ = true;
+      lock.unlock();
+      rules.on_idle();
+      lock.lock();
+      woken_.wait(lock, [&] { return stopping_ || !resting_; });
+      continue;
+    }
+    lock.unlock();
+    short_ticks = rules.memory_is_short() ? short_ticks + 1 : 0;
+    lock.lock();
+    // The longer memory stays short the more go at once, so that many uploads cannot outrun this.
+    CutOldestUploads(short_ticks);
+    CutStalled(rules.stall);
+  }
+}
+
+void Watchdog::CutStalled(std::chrono::milliseconds stall) {
+  const Clock::time_point cutoff = Clock::now() - stall;
+  for (Watch* watch : watches_) {
+    const Phase phase = watch->phase_;
+    if (phase == Phase::kComputing || watch->since_.load() > cutoff) continue;
+    watch->Cut(absl::DeadlineExceededError(absl::StrCat(
+        phase == Phase::kWriting ? "the client read nothing for "
+                                 : "the request did not arrive in ",
+        std::chrono::duration<double>(stall).count(), " s, the server's limit for a stall")));
+  }
+}
+
+void Watchdog::CutOldestUploads(size_t count) {
+  const Clock::time_point cutoff = Clock::now() - kLargeUpload;
+  for (auto it = watches_.begin(); count > 0 && it != watches_.end(); ++it) {
+    Watch& watch = **it;
+    if (watch.phase_ != Phase::kUploading || watch.since_.load() > cutoff) continue;
+    // One that is cut but has not yet gone is about to free its memory, so it counts.
+    watch.Cut(absl::ResourceExhaustedError(
+        "not enough memory for the request: uploads and running calls have reached the limit for "
+        "all running calls; try again later"));
+    --count;
+  }
+}
+
+}  // namespace hingerot::server
