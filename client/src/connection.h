@@ -1,0 +1,25 @@
+// Connection options, checked, and with the files that they name read.
+#pragma once
+
+#include <string>
+
+#include "absl/status/statusor.h"
+#include "absl/strings/string_view.h"
+#include "hingerot/client/options.h"
+
+namespace hingerot::client::internal {
+
+struct Credentials {
+  bool tls = false;
+  std::string ca_pem;
+  std::string cert_pem;
+  std::string key_pem;
+  std::string token;
+};
+
+absl::StatusOr<Credentials> LoadCredentials(const ConnectionOptions& options);
+
+// Whether a gRPC target plainly names this machine.
+bool IsLocal(absl::string_view address);
+
+}  // namespace hingerot::client::internal

@@ -1,0 +1,91 @@
+#include "client/src/shapes.h"
+
+#include <cstdlib>
+#include <limits>
+
+#include "absl/strings/str_cat.h"
+#include "client/src/wire.h"
+#include "hingerot/client/streams.h"
+
+namespace hingerot::client::internal {
+namespace {
+
+// No canvas comes near this side, which keeps the products below from overflowing.
+constexpr uint32_t kMaxSide = 1 << 24;
+constexpr uint32_t kMaxPixelBytes = 32;
+constexpr uint32_t kMaxMetadataBytes = 16 << 20;
+
+// 0 for a type that this release does not know.
+uint64_t SampleBytes(v1::SampleType type) {
+  switch (type) {
+    case v1::SAMPLE_TYPE_UNSPECIFIED:
+    case v1::SAMPLE_TYPE_UINT8:
+    case v1::SAMPLE_TYPE_INT8:
+      return 1;
+    case v1::SAMPLE_TYPE_UINT16:
+    case v1::SAMPLE_TYPE_INT16:
+    case v1::SAMPLE_TYPE_FLOAT16:
+      return 2;
+    case v1::SAMPLE_TYPE_UINT32:
+    case v1::SAMPLE_TYPE_INT32:
+    case v1::SAMPLE_TYPE_FLOAT32:
+      return 4;
+    case v1::SAMPLE_TYPE_UINT64:
+    case v1::SAMPLE_TYPE_INT64:
+    case v1::SAMPLE_TYPE_FLOAT64:
+      return 8;
+    default:
+      return 0;
+  }
+}
+
+bool InRange(uint32_t value, uint32_t most) { return value >= 1 && value <= most; }
+
+bool FitsInMap(int64_t coordinate) {
+  return std::abs(coordinate) <= std::numeric_limits<int16_t>::max();
+}
+
+}  // namespace
+
+absl::StatusOr<uint64_t> BufferBytes(const v1::PictureInfo& picture, const CallOptions& options) {
+  if (!InRange(picture.width(), kMaxSide) || !InRange(picture.height(), kMaxSide) ||
+      !InRange(picture.layers(), 2)) {
+    return Malformed("the picture has an impossible size");
+  }
+  if (!InRange(picture.pixel_bytes(), kMaxPixelBytes) ||
+      picture.pixel_bytes() != picture.channels() * SampleBytes(picture.sample_type()) ||
+      (!picture.fill().empty() && picture.fill().size() != picture.pixel_bytes())) {
+    return Malformed("the picture has an impossible pixel type");
+  }
+  if (picture.metadata_bytes() > kMaxMetadataBytes) return Malformed("the metadata is too long");
+  const uint64_t bytes =
+      uint64_t{picture.width()} * picture.height() * picture.layers() * picture.pixel_bytes();
+  if (absl::Status status = CheckBufferCap(bytes, options); !status.ok()) return status;
+  return bytes;
+}
+
+absl::StatusOr<uint64_t> BufferBytes(const v1::MapInfo& map, const CallOptions& options) {
+  bool consistent = map.first_p_size() == map.row_length_size() && FitsInMap(map.top_q()) &&
+                    FitsInMap(int64_t{map.top_q()} - map.row_length_size());
+  uint64_t points = 0;
+  for (int row = 0; consistent && row < map.row_length_size(); ++row) {
+    const int64_t first = map.first_p(row);
+    consistent = FitsInMap(first) && FitsInMap(first + map.row_length(row));
+    points += map.row_length(row);
+  }
+  if (!consistent || points == 0 || points != map.point_count()) {
+    return Malformed("the rows of the map do not add up");
+  }
+  const uint64_t bytes = points * sizeof(MapPoint);
+  if (absl::Status status = CheckBufferCap(bytes, options); !status.ok()) return status;
+  return bytes;
+}
+
+absl::Status CheckBufferCap(uint64_t bytes, const CallOptions& options) {
+  if (bytes <= options.max_buffer_bytes) return absl::OkStatus();
+  return absl::ResourceExhaustedError(absl::StrCat("the answer needs a buffer of ", bytes,
+                                                   " bytes, over the client's limit of ",
+                                                   options.max_buffer_bytes));
+}
+
+}  // namespace hingerot::client::internal
