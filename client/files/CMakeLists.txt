@@ -1,0 +1,46 @@
+pkg_check_modules(hingerot_codecs REQUIRED IMPORTED_TARGET
+  libexif libisal libjpeg libpng libtiff-4>=4.5 libwebp libwebpdemux libwebpmux zlib)
+# Upstream, these three come without pkg-config files.
+find_package(GIF 5.1 REQUIRED)
+find_library(HINGEROT_NETPBM netpbm REQUIRED)
+find_library(HINGEROT_STB stb REQUIRED)
+
+add_library(hingerot_files STATIC
+  codecs/bmp.cc
+  codecs/decode.cc
+  codecs/gif_decode.cc
+  codecs/gif_encode.cc
+  codecs/jpeg.cc
+  codecs/npy.cc
+  codecs/png_decode.cc
+  codecs/png_encode.cc
+  codecs/pnm.cc
+  codecs/quantize.cc
+  codecs/tiff_decode.cc
+  codecs/tiff_encode.cc
+  codecs/tiff_file.cc
+  codecs/webp.cc
+  convert.cc
+  fill.cc
+  formats.cc
+  frame_sink.cc
+  metadata.cc
+  name_pattern.cc
+  output_file.cc
+  picture.cc
+  process.cc
+  read.cc
+  sinks/sinks.cc
+  sinks/video.cc
+  support.cc
+  write.cc
+)
+# From the core it takes only the status macros, which need no library.
+target_include_directories(hingerot_files
+  PUBLIC ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/core/include)
+target_link_libraries(hingerot_files
+  PUBLIC absl::status absl::statusor absl::strings
+  PRIVATE absl::cord PkgConfig::hingerot_codecs GIF::GIF ${HINGEROT_NETPBM} ${HINGEROT_STB}
+          Threads::Threads)
+# GCC vectorizes these loops over every pixel only at -O3.
+set_source_files_properties(codecs/png_encode.cc convert.cc support.cc PROPERTIES COMPILE_OPTIONS -O3)

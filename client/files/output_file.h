@@ -5,6 +5,7 @@
 #include <memory>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "absl/status/status.h"
@@ -33,7 +34,7 @@ class OutputFile {
   absl::Status WriteAt(uint64_t offset, std::string_view bytes);
   absl::Status Commit();
 
-  bool seekable() const { return !temporary_.empty(); }
+  bool seekable() const { return !target_.empty(); }
   // For another process to write through.
   int descriptor() const { return descriptor_; }
 
@@ -43,17 +44,22 @@ class OutputFile {
   absl::Status Open();
   absl::Status OpenTemporary();
   absl::Status MakeFolders();
+  absl::Status NameTemporary();
   absl::Status Flush();
+  absl::Status Send(std::string_view bytes);
   absl::Status Failure(int error) const;
 
   std::string path_;       // As the user gave it.
-  std::string target_;     // With links followed.
-  std::string temporary_;  // Empty when writing directly, and after Commit.
+  std::string target_;     // With links followed. Empty when writing directly.
+  std::string temporary_;  // Empty while the temporary file has no name.
   std::vector<std::string> made_folders_;
   std::string buffer_;
   int descriptor_ = -1;
   bool replaces_ = false;
 };
+
+// Writes everything to a descriptor. Returns 0, or else errno.
+int WriteAll(int descriptor, std::string_view bytes);
 
 // Create, Write and Commit.
 absl::Status WriteBytes(const std::string& path, std::string_view bytes);

@@ -1,5 +1,5 @@
 // Writing single pictures. The extension picks the format, in any case: .png, .tif, .tiff, .webp,
-// .jpg, .jpeg, .pbm, .pgm, .ppm, .pnm, .pam or .npy. The path "-" takes raw pixels.
+// .jpg, .jpeg, .pbm, .pgm, .ppm, .pnm, .pam, .gif or .npy. The path "-" and .raw take raw pixels.
 #pragma once
 
 #include <string>
