@@ -20,4 +20,5 @@ target_link_libraries(hingerot_client
 
 if(HINGEROT_BUILD_CLI)
   add_subdirectory(files)
+  add_subdirectory(cli)
 endif()

@@ -64,7 +64,9 @@ absl::StatusOr<Credentials> LoadCredentials(const ConnectionOptions& options) {
   status.Update(ReadPem(options.tls_key_file, "the key", loaded.key_pem));
   status.Update(ReadSmallFile(options.token_file, "the token file", token));
   if (!status.ok()) return status;
-  loaded.token = std::string(absl::StripAsciiWhitespace(absl::StripPrefix(token, "\xEF\xBB\xBF")));
+  absl::string_view text = absl::StripAsciiWhitespace(absl::StripPrefix(token, "\xEF\xBB\xBF"));
+  if (!options.token_file.empty()) text = text.substr(0, text.find_first_of("\r\n"));
+  loaded.token = std::string(absl::StripTrailingAsciiWhitespace(text));
   // gRPC aborts the process on any other byte in a header.
   if (!std::all_of(loaded.token.begin(), loaded.token.end(), absl::ascii_isprint)) {
     return absl::FailedPreconditionError("the token must be one line of printable ASCII");
@@ -72,7 +74,11 @@ absl::StatusOr<Credentials> LoadCredentials(const ConnectionOptions& options) {
   return loaded;
 }
 
-bool IsLocal(absl::string_view address) {
+}  // namespace hingerot::client::internal
+
+namespace hingerot::client {
+
+bool IsLocalAddress(const std::string& address) {
   const std::string lower = absl::AsciiStrToLower(address);
   absl::string_view host = lower;
   if (absl::StartsWith(host, "unix:") || absl::StartsWith(host, "unix-abstract:")) return true;
@@ -88,4 +94,4 @@ bool IsLocal(absl::string_view address) {
          (numeric && absl::StartsWith(host, "127."));
 }
 
-}  // namespace hingerot::client::internal
+}  // namespace hingerot::client

@@ -4,7 +4,6 @@
 #include <string>
 
 #include "absl/status/statusor.h"
-#include "absl/strings/string_view.h"
 #include "hingerot/client/options.h"
 
 namespace hingerot::client::internal {
@@ -18,8 +17,5 @@ struct Credentials {
 };
 
 absl::StatusOr<Credentials> LoadCredentials(const ConnectionOptions& options);
-
-// Whether a gRPC target plainly names this machine.
-bool IsLocal(absl::string_view address);
 
 }  // namespace hingerot::client::internal

@@ -177,7 +177,7 @@ class GrpcTransport final : public Transport {
 
 grpc::ChannelArguments Arguments(const ConnectionOptions& options) {
   grpc::ChannelArguments arguments;
-  if (IsLocal(options.address)) arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
+  if (IsLocalAddress(options.address)) arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
   if (!options.tls_server_name.empty()) arguments.SetSslTargetNameOverride(options.tls_server_name);
   // Retries are the library's, and a new client must not inherit another's backoff.
   arguments.SetInt(GRPC_ARG_ENABLE_RETRIES, 0);

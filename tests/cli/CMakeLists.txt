@@ -1,0 +1,1 @@
+hingerot_add_pytest(cli_test .)

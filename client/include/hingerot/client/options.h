@@ -30,10 +30,14 @@ struct ConnectionOptions {
   // The name that the server's certificate must carry. Default: the host of `address`.
   std::string tls_server_name;
 
-  // A bearer token, or a file that holds one; not both. Without TLS it travels in the clear.
+  // A bearer token, or a file with one on its first line; not both. Without TLS it travels in the
+  // clear.
   std::string token;
   std::string token_file;
 };
+
+// Whether an address plainly names this machine, as 127.0.0.1:50051 and localhost:80 do.
+bool IsLocalAddress(const std::string& address);
 
 // Cancels calls from any thread, though not from a signal handler. Copies share one flag, which
 // stays set: calls that start later are cancelled too.

@@ -1,0 +1,56 @@
+// The hingerot program.
+#include <memory>
+#include <new>
+#include <vector>
+
+#include "client/cli/command.h"
+#include "client/cli/command_line.h"
+#include "client/cli/interrupt.h"
+#include "client/cli/messages.h"
+#include "client/cli/session.h"
+#include "client/files/output_file.h"
+#include "hingerot/core/status_macros.h"
+
+namespace hingerot::cli {
+namespace {
+
+absl::Status Run(int argc, const char* const* argv, Session& session) {
+  std::vector<std::unique_ptr<Command>> commands;
+  for (const auto make : {
+           MakeRotateCommand,
+           MakeSweepCommand,
+           MakeHingesCommand,
+           MakeMapCommand,
+           MakeLocateCommand,
+           MakeInfoCommand,
+           MakeHealthCommand,
+       }) {
+    commands.push_back(make());
+  }
+  HINGEROT_ASSIGN_OR_RETURN(Command* const command,
+                            ParseCommandLine(argc, argv, commands, session));
+  if (command == nullptr) return absl::OkStatus();
+  client::SilenceLibraryLogs();
+  CancelOnInterrupt(session.canceller());
+  try {
+    return BlameOption(command->Run(session));
+  } catch (const std::bad_alloc&) {
+    return absl::ResourceExhaustedError("out of memory");
+  }
+}
+
+int Report(const absl::Status& status) {
+  if (status.ok() || files::IsClosedPipe(status)) return 0;
+  PrintError(status);
+  return IsUsageError(status) ? 2 : 1;
+}
+
+}  // namespace
+}  // namespace hingerot::cli
+
+int main(int argc, char** argv) {
+  hingerot::cli::Session session;
+  const absl::Status status = hingerot::cli::Run(argc, argv, session);
+  hingerot::cli::ExitIfInterrupted();
+  return hingerot::cli::Report(status);
+}
