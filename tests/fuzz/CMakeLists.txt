@@ -18,3 +18,6 @@ function(hingerot_add_fuzzer name)
     set_tests_properties(${name}_corpus PROPERTIES TIMEOUT 300)
   endif()
 endfunction()
+
+hingerot_add_fuzzer(map_text LIBRARIES hingerot_map_text)
+hingerot_add_fuzzer(response LIBRARIES hingerot_client)
