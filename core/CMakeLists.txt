@@ -3,6 +3,13 @@ find_package(ZLIB REQUIRED)
 pkg_check_modules(hingerot_mp REQUIRED IMPORTED_TARGET GLOBAL gmpxx mpfr)
 
 add_library(hingerot_core STATIC
+  src/align/align.cc
+  src/align/cost.cc
+  src/align/patches.cc
+  src/align/peaks.cc
+  src/align/range.cc
+  src/align/scan.cc
+  src/align/search.cc
   src/angle.cc
   src/angle_text.cc
   src/hinge.cc

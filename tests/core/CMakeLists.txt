@@ -14,3 +14,9 @@ hingerot_add_test(thread_pool_test
   SOURCES thread_pool_test.cc ${PROJECT_SOURCE_DIR}/core/src/thread_pool.cc
   LIBRARIES absl::status Threads::Threads)
 target_include_directories(thread_pool_test PRIVATE ${PROJECT_SOURCE_DIR}/core/include)
+
+hingerot_add_test(align_test
+  SOURCES align_test.cc
+  LIBRARIES hingerot::core hingerot_align_model)
+add_library(hingerot_align_model STATIC align_model.cc)
+target_link_libraries(hingerot_align_model PUBLIC hingerot::core hingerot_model PkgConfig::hingerot_mp)

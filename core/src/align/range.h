@@ -1,0 +1,61 @@
+// The rotations that a search covers.
+#pragma once
+
+#include <algorithm>
+#include <optional>
+
+#include "absl/status/statusor.h"
+#include "hingerot/core/align.h"
+
+namespace hingerot::align {
+
+// One rotation map: exactly on a hinge, or the interval after it.
+struct Place {
+  Hinge hinge;
+  Side side;
+  friend bool operator==(Place, Place) = default;
+};
+
+// The angles from `low` counter-clockwise to `high`, which is at most a turn further.
+struct Arc {
+  Angle low;
+  Angle high;
+  bool includes_low = false;
+  bool includes_high = false;
+
+  // Up to whole turns.
+  bool Contains(const Angle& angle) const;
+};
+
+// A range in rising order, moved by whole turns so that it starts in [0°, 360°).
+class Range {
+ public:
+  static absl::StatusOr<Range> Create(const Angle& from, const std::optional<Angle>& to);
+
+  const Arc& arc() const { return arc_; }
+  bool is_full_turn() const { return is_full_turn_; }
+  double low_degrees() const { return low_degrees_; }
+  double degrees() const { return degrees_; }
+  // The whole turns that the range was moved back by.
+  double offset_degrees() const { return offset_degrees_; }
+
+  // The first and last rotation maps in the range, each as a hinge or the instant after one.
+  Angle First(Disk disk) const;
+  Angle Last(Disk disk) const;
+
+  int32_t SectorAt(double degrees) const {
+    const double sector = (degrees - low_degrees_) / degrees_ * kAlignSectors;
+    return static_cast<int32_t>(std::clamp(sector, 0.0, kAlignSectors - 1.0));
+  }
+
+ private:
+  Range() = default;
+
+  Arc arc_;
+  bool is_full_turn_ = false;
+  double low_degrees_ = 0;
+  double degrees_ = 0;
+  double offset_degrees_ = 0;
+};
+
+}  // namespace hingerot::align
