@@ -39,7 +39,7 @@ class Process {
                                                         int output);
   ~Process();
 
-  // Waits for its end. An error quotes the first line that it wrote to standard error.
+  // Waits for its end. Its failure is kUnknown, with the first line of its standard error.
   absl::Status Wait();
 
  private:

@@ -21,3 +21,6 @@ endfunction()
 
 hingerot_add_fuzzer(map_text LIBRARIES hingerot_map_text)
 hingerot_add_fuzzer(response LIBRARIES hingerot_client)
+foreach(name fill metadata name_pattern npy)
+  hingerot_add_fuzzer(${name} LIBRARIES hingerot_files)
+endforeach()

@@ -130,11 +130,7 @@ absl::Status DecodePlain(Header h, Decoding& d) {
   return absl::OkStatus();
 }
 
-absl::Status DecodeRunLength(Header h, Decoding& d) {
-  if (!IsInstalled("bmptopnm")) {
-    return d.Unsupported("run-length encoding: install Netpbm, for its bmptopnm");
-  }
-  if (h.pixels.size() < Field<uint32_t>(d, 20, h.size)) return d.CutOff();
+absl::StatusOr<Picture> RunBmptopnm(const Header& h, uint64_t max_bytes) {
   const Descriptor input(memfd_create("bmp", MFD_CLOEXEC));
   const Descriptor output(memfd_create("pnm", MFD_CLOEXEC));
   if (output.get() < 0 || WriteAll(input.get(), PlainFile(h)) != 0 ||
@@ -143,11 +139,31 @@ absl::Status DecodeRunLength(Header h, Decoding& d) {
   }
   HINGEROT_ASSIGN_OR_RETURN(const auto process,
                             Process::Start({"bmptopnm", "-quiet"}, input.get(), output.get()));
-  if (const absl::Status status = process->Wait(); !status.ok()) {
-    return absl::IsCancelled(status) ? status : d.Damaged(std::string(status.message()));
+  HINGEROT_RETURN_IF_ERROR(process->Wait());
+  Notes none;
+  return ReadPicture(output.Path(), none, max_bytes);
+}
+
+absl::Status DecodeRunLength(Header h, Decoding& d) {
+  if (!IsInstalled("bmptopnm")) {
+    return d.Unsupported("run-length encoding: install Netpbm, for its bmptopnm");
   }
-  HINGEROT_ASSIGN_OR_RETURN(d.picture, ReadPicture(output.Path(), d.notes, d.max_bytes));
-  d.metadata() = {};
+  if (h.pixels.size() < Field<uint32_t>(d, 20, h.size)) return d.CutOff();
+  const int64_t width = h.width;
+  absl::StatusOr<Picture> gray = RunBmptopnm(h, d.max_bytes);
+  // ImageMagick encodes the padding that would follow each row of a plain file.
+  h.width = (width * h.bits + 31) / 32 * 32 / h.bits;
+  if (absl::IsUnknown(gray.status()) && h.width != width) {
+    if (auto padded = RunBmptopnm(h, d.max_bytes); padded.ok()) gray = std::move(padded);
+  }
+  if (absl::IsUnknown(gray.status())) {
+    return d.Unsupported(Cat("this run-length encoding: ", gray.status().message()));
+  }
+  HINGEROT_RETURN_IF_ERROR(gray.status());
+  HINGEROT_RETURN_IF_ERROR(d.Allocate(width, gray->info.height, 1, SampleType::kUint8));
+  for (int y = 0; y < gray->info.height; ++y) {
+    std::memcpy(d.row(y), &gray->pixels[y * gray->info.row_bytes()], width);
+  }
   return absl::OkStatus();
 }
 
