@@ -22,6 +22,7 @@ add_library(hingerot_core STATIC
   src/locate.cc
   src/locate_pairs.cc
   src/redraw/kernels.cc
+  src/redraw/move.cc
   src/redraw/redraw.cc
   src/redraw/separable_map.cc
   src/redraw/stage.cc

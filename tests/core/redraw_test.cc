@@ -158,15 +158,15 @@ TEST(Redraw, MovesPixelsOfEverySize) {
   std::vector<int32_t> sizes;
   for (int32_t size = 1; size <= kMaxPixelBytes; ++size) sizes.push_back(size);
   // Whole tiles, at the angles that give them their largest footprints.
-  for (const char* angle : {"0", "-27", "45", "63", "180"}) {
-    ExpectExact(angle, Centered(128, 64), Centered(128, 64), sizes);
+  for (const char* angle : {"-27", "45", "63", "180"}) {
+    ExpectExact(angle, Centered(128, 128), Centered(128, 128), sizes);
   }
 }
 
 TEST(Redraw, IsExactOnLargePicturesWithAnyThreads) {
   ThreadPool pool(3);
-  ExpectExact("117.3", Centered(1100, 300), Centered(1100, 300), {1, 4}, {.pool = &pool});
-  ExpectExact("-38", Centered(401, 399), Centered(401, 399), {2, 3, 8}, {.pool = &pool});
+  ExpectExact("117.3", Centered(700, 500), Centered(700, 500), {1, 8}, {.pool = &pool});
+  ExpectExact("-38", Centered(401, 399), Centered(401, 399), {2, 3, 4}, {.pool = &pool});
   ExpectExact("pyth:3,4,5+0.001", Centered(400, 400), Centered(400, 400), {4});
 }
 

@@ -21,54 +21,32 @@ using V = hn::Vec<D>;
 HWY_INLINE void CopyChunks(const uint8_t* from, ptrdiff_t bytes, uint8_t* to) {
   const hn::CappedTag<uint8_t, kChunkBytes> d;
   for (ptrdiff_t chunk = 0; chunk < bytes; chunk += kChunkBytes) {
-#pragma GCC unroll 4
+#pragma GCC unroll 2
     for (size_t i = 0; i < kChunkBytes; i += hn::Lanes(d)) {
       hn::StoreU(hn::LoadU(d, from + chunk + i), d, to + chunk + i);
     }
   }
 }
 
-// What a copy writes past its end is either overwritten by the next or never read.
-void LoadInnerStage(const Footprint& footprint, Cell anchor, const uint8_t* input, uint8_t* stage) {
-  const ptrdiff_t size = footprint.pixel_bytes;
-  const ptrdiff_t input_stride = footprint.input.width * size;
-  const ptrdiff_t stride = footprint.stride;
-  ptrdiff_t from = (anchor.row + footprint.box.first.row) * input_stride + anchor.column * size;
-  ptrdiff_t to = footprint.OffsetOf({0, footprint.box.first.row});
-  for (const Footprint::Run run : footprint.runs) {
-    const ptrdiff_t begin = run.begin * size;
-    CopyChunks(input + (from + begin), run.end * size - begin, stage + (to + begin));
-    from += input_stride;
-    to += stride;
+// Loads `length` cells from `first` on, which may cross an edge of the input. What a copy writes
+// past its end is overwritten by the next, or never used.
+HWY_INLINE void LoadClippedRun(Cell first, int32_t length, std::span<const uint8_t> input,
+                               Canvas canvas, ptrdiff_t size, const FillRun& fill, uint8_t* to) {
+  const int32_t begin = std::max(0, -first.column);
+  const int32_t end = std::min(length, canvas.width - first.column);
+  if (first.row < 0 || first.row >= canvas.height || begin >= end) {
+    CopyChunks(fill.data(), length * size, to);
+    return;
   }
-}
-
-void LoadEdgeStage(const Footprint& footprint, Cell anchor, std::span<const uint8_t> input,
-                   const FillRun& fill, uint8_t* stage) {
-  const Canvas canvas = footprint.input;
-  const ptrdiff_t size = footprint.pixel_bytes;
-  const ptrdiff_t stride = footprint.stride;
-  ptrdiff_t row = anchor.row + footprint.box.first.row;
-  ptrdiff_t to = footprint.OffsetOf({0, footprint.box.first.row});
-  for (const Footprint::Run run : footprint.runs) {
-    const int32_t begin = std::max(run.begin, -anchor.column);
-    const int32_t end = std::min(run.end, canvas.width - anchor.column);
-    if (row < 0 || row >= canvas.height || begin >= end) {
-      CopyChunks(fill.data(), (run.end - run.begin) * size, stage + (to + run.begin * size));
-    } else {
-      CopyChunks(fill.data(), (begin - run.begin) * size, stage + (to + run.begin * size));
-      const ptrdiff_t from = (row * canvas.width + anchor.column + begin) * size;
-      const ptrdiff_t bytes = (end - begin) * size;
-      if (from + bytes + kChunkBytes <= std::ssize(input)) {
-        CopyChunks(&input[from], bytes, stage + (to + begin * size));
-      } else {
-        std::memcpy(stage + (to + begin * size), &input[from], bytes);
-      }
-      CopyChunks(fill.data(), (run.end - end) * size, stage + (to + end * size));
-    }
-    ++row;
-    to += stride;
+  CopyChunks(fill.data(), begin * size, to);
+  const ptrdiff_t from = (ptrdiff_t{first.row} * canvas.width + first.column + begin) * size;
+  const ptrdiff_t bytes = (end - begin) * size;
+  if (from + bytes + kChunkBytes <= std::ssize(input)) {
+    CopyChunks(&input[from], bytes, to + begin * size);
+  } else {
+    std::memcpy(to + begin * size, &input[from], bytes);
   }
+  CopyChunks(fill.data(), (length - end) * size, to + end * size);
 }
 
 HWY_INLINE V Splat(int64_t value) { return hn::Set(D(), static_cast<int16_t>(value)); }
@@ -78,13 +56,19 @@ HWY_INLINE V Negative(V v) { return hn::ShiftRight<15>(v); }
 
 HWY_INLINE V Select(V mask, V yes, V no) { return hn::IfThenElse(hn::MaskFromVec(mask), yes, no); }
 
+// The greater of two offsets, which have no sign.
+HWY_INLINE V Later(V a, V b) {
+  const hn::RebindToUnsigned<D> du;
+  return hn::BitCast(D(), hn::Max(hn::BitCast(du, a), hn::BitCast(du, b)));
+}
+
 HWY_INLINE void Store(V v, Offsets& offsets, int32_t column, int32_t row) {
-  hn::Store(v, D(), reinterpret_cast<int16_t*>(&offsets.cells[row * kMaxTileSide + column]));
+  hn::Store(v, D(), reinterpret_cast<int16_t*>(&offsets.cells[row * kMaxTileWidth + column]));
 }
 
 HWY_INLINE V Load(const Offsets& offsets, int32_t column, int32_t row) {
   return hn::Load(D(),
-                  reinterpret_cast<const int16_t*>(&offsets.cells[row * kMaxTileSide + column]));
+                  reinterpret_cast<const int16_t*>(&offsets.cells[row * kMaxTileWidth + column]));
 }
 
 // A strip is one vector wide and as tall as its tile, so its column terms stay in registers.
@@ -194,8 +178,8 @@ HWY_INLINE void FindLayersInStrip(const GuessTables& guesses, const LayerTables&
         const V b = hn::Add(a, right), c = hn::Add(a, down), d = hn::Add(c, right);
         const auto hit = [](V miss, V offset)
                              HWY_ATTR { return hn::AndNot(Negative(miss), offset); };
-        const V last = hn::Max(hn::Max(hit(miss_a, a), hit(miss_b, b)),
-                               hn::Max(hit(miss_c, c), hit(miss_d, d)));
+        const V last =
+            Later(Later(hit(miss_a, a), hit(miss_b, b)), Later(hit(miss_c, c), hit(miss_d, d)));
         const V earliest = Select(
             Negative(miss_a), Select(Negative(miss_b), Select(Negative(miss_c), last, c), b), a);
         Store(earliest, first, column, row);
@@ -207,15 +191,24 @@ HWY_INLINE void FindLayersInStrip(const GuessTables& guesses, const LayerTables&
 
 void LoadStage(const Footprint& footprint, Cell anchor, std::span<const uint8_t> input,
                const FillRun& fill, uint8_t* stage) {
-  const Rect box = footprint.box;
-  const int64_t last_row = anchor.row + box.first.row + box.height - 1;
-  const int64_t end =
-      last_row * footprint.input.width + anchor.column + box.first.column + box.width;
-  if (footprint.IsInside(anchor) &&
-      end * footprint.pixel_bytes + kChunkBytes <= std::ssize(input)) {
-    LoadInnerStage(footprint, anchor, input.data(), stage);
-  } else {
-    LoadEdgeStage(footprint, anchor, input, fill, stage);
+  const Canvas canvas = footprint.input;
+  const ptrdiff_t size = footprint.pixel_bytes;
+  const ptrdiff_t origin = (ptrdiff_t{anchor.row} * canvas.width + anchor.column) * size;
+  if (footprint.IsInside(anchor) && origin + footprint.input_begin >= 0 &&
+      origin + footprint.input_end <= std::ssize(input)) {
+    for (const Footprint::Run& run : footprint.runs) {
+      CopyChunks(&input[origin + run.input_offset], run.bytes, stage + run.stage_offset);
+    }
+    return;
+  }
+  int32_t row = anchor.row + footprint.box.first.row;
+  uint8_t* to = stage + kFirstPlaneOffset;
+  const int32_t left = footprint.box.first.column;
+  const ptrdiff_t stride = footprint.stride;
+  for (const Footprint::Run& run : footprint.runs) {
+    LoadClippedRun({anchor.column + run.begin, row++}, run.end - run.begin, input, canvas, size,
+                   fill, to + (run.begin - left) * size);
+    to += stride;
   }
 }
 

@@ -12,14 +12,13 @@
 
 namespace hingerot::redraw {
 
-// For each cell of a tile, where its pixel is on the stage. Rows are kMaxTileSide apart.
-struct alignas(64) Offsets {
-  std::array<uint16_t, kMaxTileSide * kMaxTileSide> cells;
-};
+// Offsets are found for a band of a tile at a time, so that they stay in the cache. The kernels
+// take a band as a Tile with fewer cells and the same anchor.
+inline constexpr int32_t kBandRows = 32;
 
-struct Tile {
-  Rect cells;
-  Cell anchor;
+// For each cell of a band, where its pixel is on the stage. Rows are kMaxTileWidth apart.
+struct alignas(64) Offsets {
+  std::array<uint16_t, kBandRows * kMaxTileWidth> cells;
 };
 
 // Copies the footprint at `anchor` from `input` to the first plane of `stage`.

@@ -126,11 +126,11 @@ absl::Status DrawFilled(std::span<const uint8_t> image, const Layout& layout, co
   HINGEROT_RETURN_IF_ERROR(Check(layout, image.size(), out.size(), 1, 1));
   const Planes<const uint8_t> input = {image, layout.source, layout.pixel_bytes};
   const SeparableMap inverse(Rotation(-angle), layout.canvas, layout.source);
-  const Footprint footprint(inverse, layout.pixel_bytes, /*reach=*/0);
+  const Footprint footprint(inverse, layout.pixel_bytes, input.count(), /*reach=*/0);
   const GuessTables guesses(inverse, footprint);
   HINGEROT_ASSIGN_OR_RETURN(std::vector<Cell> misplaced, inverse.FindMisplaced(resources, filter));
-  const auto find_offsets = [&](const Tile& tile, std::span<Offsets, 2> offsets) {
-    FindGuesses(guesses, footprint, tile, offsets[0]);
+  const auto find_offsets = [&](const Tile& band, std::span<Offsets, 2> offsets) {
+    FindGuesses(guesses, footprint, band, offsets[0]);
   };
   const auto find_pixels = [&](Cell cell) {
     return Pixels{PixelOrNull(input, 0, inverse.Exact(cell))};
@@ -155,12 +155,12 @@ absl::Status DrawLayers(std::span<const uint8_t> image, const Layout& layout, co
   Canvas squares = layout.source;
   squares.top_left = {squares.top_left.x + 1, squares.top_left.y - 1};
   const SeparableMap inverse(Rotation(-angle), layout.canvas, squares);
-  const Footprint footprint(inverse, layout.pixel_bytes, /*reach=*/1);
+  const Footprint footprint(inverse, layout.pixel_bytes, input.count(), /*reach=*/1);
   const GuessTables guesses(inverse, footprint);
   const LayerTables layers(inverse, forward);
   HINGEROT_ASSIGN_OR_RETURN(const auto misplaced, forward.FindMisplaced(resources, filter));
-  const auto find_offsets = [&](const Tile& tile, std::span<Offsets, 2> offsets) {
-    FindLayers(guesses, layers, footprint, tile, offsets[0], offsets[1]);
+  const auto find_offsets = [&](const Tile& band, std::span<Offsets, 2> offsets) {
+    FindLayers(guesses, layers, footprint, band, offsets[0], offsets[1]);
   };
   const auto find_pixels = [&](Cell cell) {
     return PixelsLandingIn(cell, inverse.Guess(cell), forward, input);
@@ -181,11 +181,11 @@ absl::Status UndrawLayers(std::span<const uint8_t> layers, const Layout& layout,
   HINGEROT_RETURN_IF_ERROR(Check(layout, image.size(), layers.size(), 2, 2));
   const Planes<const uint8_t> input = {layers, layout.canvas, layout.pixel_bytes};
   const SeparableMap forward(Rotation(angle), layout.source, layout.canvas);
-  const Footprint footprint(forward, layout.pixel_bytes, /*reach=*/0);
+  const Footprint footprint(forward, layout.pixel_bytes, input.count(), /*reach=*/0);
   const GuessTables guesses(forward, footprint);
   HINGEROT_ASSIGN_OR_RETURN(const auto misplaced, forward.FindMisplaced(resources, filter));
-  const auto find_offsets = [&](const Tile& tile, std::span<Offsets, 2> offsets) {
-    FindLayeredGuesses(guesses, footprint, tile, offsets[0]);
+  const auto find_offsets = [&](const Tile& band, std::span<Offsets, 2> offsets) {
+    FindLayeredGuesses(guesses, footprint, band, offsets[0]);
   };
   const auto find_pixels = [&](Cell source) {
     const Cell cell = forward.Exact(source);

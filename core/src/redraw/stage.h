@@ -8,7 +8,6 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
-#include <span>
 #include <vector>
 
 #include "core/src/redraw/separable_map.h"
@@ -16,9 +15,11 @@
 
 namespace hingerot::redraw {
 
-inline constexpr int32_t kMaxTileSide = 64;
+inline constexpr int32_t kMaxTileWidth = 128;
 // Kernels work on whole groups of this many columns.
 inline constexpr int32_t kColumnGroup = 16;
+
+constexpr int32_t CeilDivide(int32_t a, int32_t b) { return (a + b - 1) / b; }
 
 // A rectangle of cells.
 struct Rect {
@@ -27,31 +28,41 @@ struct Rect {
   int32_t height = 0;
 };
 
+struct Tile {
+  Rect cells;
+  Cell anchor;  // The guess for its first cell.
+};
+
 // Runs are copied in whole chunks, so a copy may read and write up to a chunk too much.
-inline constexpr int32_t kChunkBytes = 64;
+inline constexpr int32_t kChunkBytes = 32;
 
 // The stage begins with one pixel of fill. Its planes, one for each layer of input, follow.
 inline constexpr uint16_t kFillOffset = 0;
 inline constexpr int32_t kFirstPlaneOffset = 64;
-inline constexpr int32_t kMaxPlaneBytes = 24 << 10;
-inline constexpr int32_t kStageBytes = kFirstPlaneOffset + 2 * kMaxPlaneBytes;
+inline constexpr int32_t kStageBytes = 1 << 16;
 
 // The fill, repeated for longer than any run.
-using FillRun = std::array<uint8_t, 1024>;
+using FillRun = std::array<uint8_t, 2048>;
 
-// The input cells that a tile can need, measured from its anchor: the guess for its first cell.
-// The shape is the same for all tiles.
+// The input cells that a tile can need, measured from its anchor. The shape is the same for all
+// tiles.
 struct Footprint {
   // The columns [begin, end) of one row.
   struct Run {
     int32_t begin;
     int32_t end;
+    // The whole chunks of the first plane that cover them, and where the first of these begins in
+    // the input, in bytes from the anchor's pixel.
+    int32_t stage_offset = 0;
+    int32_t bytes = 0;
+    ptrdiff_t input_offset = 0;
   };
 
-  // `reach` is how many cells right of and below each guess are needed too.
-  Footprint(const SeparableMap& map, int32_t bytes_per_pixel, int32_t reach);
+  // The input has that many `planes`. `reach` is how many cells right of and below each guess are
+  // needed too.
+  Footprint(const SeparableMap& map, int32_t bytes_per_pixel, int planes, int32_t reach);
 
-  // Whether the tile at `anchor` needs any cell of the input, and whether it needs no other.
+  // Whether the tile at `anchor` may need any cell of the input, and whether it needs no other.
   bool Touches(Cell anchor) const;
   bool IsInside(Cell anchor) const;
 
@@ -69,6 +80,9 @@ struct Footprint {
   std::vector<Run> runs;  // One for each row of the box.
   int32_t stride;         // Bytes from one row of the stage to the next.
   int32_t plane_bytes;    // Bytes from one plane to the next.
+  // The bytes of the input that the runs' chunks span, from the anchor's pixel.
+  ptrdiff_t input_begin = 0;
+  ptrdiff_t input_end = 0;
 };
 
 }  // namespace hingerot::redraw

@@ -1,47 +1,24 @@
 #include "core/src/redraw/tiles.h"
 
 #include <algorithm>
-#include <bit>
 #include <cstring>
-#include <numeric>
-#include <utility>
 
+#include "core/src/redraw/move.h"
+#include "core/src/redraw/prefetch.h"
 #include "hingerot/core/thread_pool.h"
 
 namespace hingerot::redraw {
 namespace {
 
-constexpr int32_t kCacheLineBytes = 64;
+// Memory is prefetched for a picture too large to stay in the cache, a little every few rows.
+constexpr size_t kCachedBytes = 2 << 20;
+constexpr int32_t kRowsPerPrefetch = 2;
 
-// Copies pixels from the stage to one row of the output. All but the last are moved as a whole
-// power of two of bytes, whose excess the next overwrites.
-template <size_t kBytes>
-void MoveRow(const uint8_t* stage, const uint16_t* offsets, int32_t count, uint8_t* out) {
-  constexpr size_t kMove = std::bit_ceil(kBytes);
-  for (; count >= kColumnGroup; count -= kColumnGroup) {
-#pragma GCC unroll 8
-    for (int32_t i = 0; i < kColumnGroup; i += 2) {
-      // One load for two offsets, since loads and stores are what limits this loop.
-      uint32_t pair;
-      std::memcpy(&pair, offsets + i, sizeof(pair));
-      if constexpr (std::endian::native == std::endian::big) pair = std::rotl(pair, 16);
-      std::memcpy(out + i * kBytes, stage + (pair & 0xFFFF), kMove);
-      std::memcpy(out + (i + 1) * kBytes, stage + (pair >> 16),
-                  i + 2 < kColumnGroup ? kMove : kBytes);
-    }
-    offsets += kColumnGroup;
-    out += kColumnGroup * kBytes;
-  }
-  for (int32_t i = 0; i < count; ++i) std::memcpy(out + i * kBytes, stage + offsets[i], kBytes);
-}
-
-using RowMover = void (*)(const uint8_t*, const uint16_t*, int32_t, uint8_t*);
-
-template <size_t... kLess>
-constexpr std::array<RowMover, sizeof...(kLess)> RowMovers(std::index_sequence<kLess...>) {
-  return {&MoveRow<kLess + 1>...};
-}
-constexpr auto kRowMovers = RowMovers(std::make_index_sequence<kMaxPixelBytes>());
+// A task is at most a megabyte of pixels, so cancellation is prompt. Several for each thread even
+// out a late start, or tiles that are only fill.
+constexpr int64_t kMinTilesPerTask = 2;
+constexpr int64_t kMaxTilesPerTask = 64;
+constexpr int64_t kTasksPerThread = 8;
 
 FillRun Repeat(const Fill& fill, size_t pixel_bytes) {
   FillRun run;
@@ -52,83 +29,71 @@ FillRun Repeat(const Fill& fill, size_t pixel_bytes) {
   return run;
 }
 
-// An address on each cache line of a footprint, in bytes from the anchor's pixel.
-std::vector<ptrdiff_t> CacheLines(const Footprint& footprint, const Planes<const uint8_t>& input) {
+// The cache lines of a footprint, in bytes from the anchor's pixel.
+std::vector<ptrdiff_t> InputLines(const Footprint& footprint, const Planes<const uint8_t>& input) {
   std::vector<ptrdiff_t> lines;
+  const ptrdiff_t size = input.pixel_bytes;
   for (int plane = 0; plane < input.count(); ++plane) {
-    auto row = static_cast<ptrdiff_t>(plane * input.plane_bytes() +
-                                      footprint.box.first.row * input.stride());
-    for (const Footprint::Run run : footprint.runs) {
-      const ptrdiff_t last = row + run.end * input.pixel_bytes - 1;
-      for (ptrdiff_t at = row + run.begin * input.pixel_bytes; at < last; at += kCacheLineBytes) {
-        lines.push_back(at);
-      }
-      lines.push_back(last);
-      row += static_cast<ptrdiff_t>(input.stride());
+    Cell first = {0, footprint.box.first.row};
+    for (const Footprint::Run& run : footprint.runs) {
+      const ptrdiff_t row = input.OffsetOf(plane, first);
+      AddCacheLines(row + run.begin * size, row + run.end * size, lines);
+      ++first.row;
     }
   }
   return lines;
 }
 
-// Takes a number, since a prefetch may point outside any buffer and a pointer may not.
-void Prefetch(uintptr_t address) {
-  __builtin_prefetch(reinterpret_cast<const void*>(address), 0, 2);
+// The cache lines of a tile that its left neighbor does not have, in bytes from its first pixel.
+std::vector<ptrdiff_t> OutputLines(const Footprint& footprint, const Planes<uint8_t>& output) {
+  std::vector<ptrdiff_t> lines;
+  const ptrdiff_t bytes = ptrdiff_t{footprint.tile_width} * output.pixel_bytes;
+  for (int plane = 0; plane < output.count(); ++plane) {
+    for (int32_t row = 0; row < footprint.tile_height; ++row) {
+      const ptrdiff_t begin = output.OffsetOf(plane, {0, row});
+      AddCacheLines(begin + std::min(bytes, kCacheLineBytes) - 1, begin + bytes, lines);
+    }
+  }
+  return lines;
 }
 
-int32_t CeilDivide(int32_t a, int32_t b) { return (a + b - 1) / b; }
+template <class Byte>
+uintptr_t AddressOf(const Planes<Byte>& planes, Cell cell) {
+  return reinterpret_cast<uintptr_t>(planes.bytes.data()) + planes.OffsetOf(0, cell);
+}
 
-// Cuts the output into blocks of tiles, each a task for one thread.
-class Blocks {
- public:
-  Blocks(const Footprint& footprint, Canvas canvas, int threads) : canvas_(canvas) {
-    const int32_t rows = std::min(128, canvas.height / (4 * threads));
-    width_ = CeilDivide(1024, footprint.tile_width) * footprint.tile_width;
-    height_ = std::max(1, rows / footprint.tile_height) * footprint.tile_height;
-    across_ = CeilDivide(canvas.width, width_);
-  }
-
-  int64_t count() const { return int64_t{across_} * CeilDivide(canvas_.height, height_); }
-  int64_t Of(Cell cell) const {
-    return int64_t{cell.row / height_} * across_ + cell.column / width_;
-  }
-  Rect At(int64_t block) const {
-    const Cell first = {static_cast<int32_t>(block % across_) * width_,
-                        static_cast<int32_t>(block / across_) * height_};
-    return {first, std::min(width_, canvas_.width - first.column),
-            std::min(height_, canvas_.height - first.row)};
-  }
-
- private:
-  Canvas canvas_;
-  int32_t width_;
-  int32_t height_;
-  int32_t across_;
-};
-
+// Draws tiles, which are numbered in row-major order. Threads share one painter.
 class Painter {
  public:
   explicit Painter(const Drawing& drawing)
       : drawing_(drawing),
         footprint_(drawing.footprint),
+        input_(drawing.input),
         output_(drawing.output),
-        fill_(Repeat(drawing.fill, output_.pixel_bytes)) {
-    if (drawing.input.bytes.size() > 256 << 10) lines_ = CacheLines(footprint_, drawing.input);
+        across_(CeilDivide(output_.canvas.width, footprint_.tile_width)),
+        fill_(Repeat(drawing.fill, output_.pixel_bytes)),
+        move_(FindMover(output_.pixel_bytes)) {
+    if (input_.bytes.size() > kCachedBytes) input_lines_ = InputLines(footprint_, input_);
+    if (output_.bytes.size() > kCachedBytes) output_lines_ = OutputLines(footprint_, output_);
   }
 
-  void DrawBlock(Rect block) const {
+  int64_t tiles() const {
+    return across_ * CeilDivide(output_.canvas.height, footprint_.tile_height);
+  }
+  int64_t TileOf(Cell cell) const {
+    return cell.row / footprint_.tile_height * across_ + cell.column / footprint_.tile_width;
+  }
+
+  void DrawTiles(int64_t begin, int64_t end) const {
     Scratch scratch;
     std::memcpy(&scratch.stage[kFillOffset], fill_.data(), kMaxPixelBytes);
-    const int32_t count = CeilDivide(block.width, footprint_.tile_width) *
-                          CeilDivide(block.height, footprint_.tile_height);
-    Tile tile = TileOf(block, 0);
-    for (int32_t i = 1; i <= count; ++i) {
-      const Tile next = TileOf(block, i);
+    for (int64_t number = begin; number < end; ++number) {
+      const Tile tile = TileAt(number);
       if (footprint_.Touches(tile.anchor)) {
-        DrawTile(tile, next, scratch);
+        DrawTile(tile, TileAt(number + 1), scratch);
       } else {
         FillTile(tile.cells);
       }
-      tile = next;
     }
   }
 
@@ -146,80 +111,87 @@ class Painter {
     std::array<Offsets, 2> offsets;
   };
 
-  Tile TileOf(Rect block, int32_t index) const {
-    const int32_t across = CeilDivide(block.width, footprint_.tile_width);
-    const int32_t left = index % across * footprint_.tile_width;
-    const int32_t top = index / across * footprint_.tile_height;
-    const Cell first = {block.first.column + left, block.first.row + top};
-    return {{first, std::min(footprint_.tile_width, block.width - left),
-             std::min(footprint_.tile_height, block.height - top)},
+  Tile TileAt(int64_t number) const {
+    const Cell first = {static_cast<int32_t>(number % across_) * footprint_.tile_width,
+                        static_cast<int32_t>(number / across_) * footprint_.tile_height};
+    return {{first, std::min(footprint_.tile_width, output_.canvas.width - first.column),
+             std::min(footprint_.tile_height, output_.canvas.height - first.row)},
             drawing_.map.Guess(first)};
   }
 
   void FillTile(Rect cells) const {
+    const size_t bytes = static_cast<size_t>(cells.width) * output_.pixel_bytes;
     for (int plane = 0; plane < output_.count(); ++plane) {
       uint8_t* const out = output_.At(plane, cells.first);
       for (int32_t row = 0; row < cells.height; ++row) {
-        std::memcpy(out + row * output_.stride(), fill_.data(), cells.width * output_.pixel_bytes);
+        std::memcpy(out + row * output_.stride(), fill_.data(), bytes);
       }
     }
   }
 
-  // Spreads requests for the input and output of the `next` tile among the rows of this one, so
-  // that memory works while the CPU does.
   void DrawTile(const Tile& tile, const Tile& next, Scratch& scratch) const {
-    const Planes<const uint8_t>& input = drawing_.input;
-    for (int plane = 0; plane < input.count(); ++plane) {
-      LoadStage(footprint_, tile.anchor, input.Plane(plane), fill_,
+    for (int plane = 0; plane < input_.count(); ++plane) {
+      LoadStage(footprint_, tile.anchor, input_.Plane(plane), fill_,
                 &scratch.stage[plane * footprint_.plane_bytes]);
     }
-    drawing_.find_offsets(tile, scratch.offsets);
-
-    const RowMover move_row = kRowMovers[output_.pixel_bytes - 1];
-    const uintptr_t next_input = reinterpret_cast<uintptr_t>(input.bytes.data()) +
-                                 next.anchor.row * input.stride() +
-                                 next.anchor.column * input.pixel_bytes;
-    std::span<const ptrdiff_t> lines = lines_;
-    if (!footprint_.Touches(next.anchor)) lines = {};
-    const size_t lines_per_row = lines.size() / (tile.cells.height * output_.count()) + 1;
-    const size_t row_bytes = lines_.empty() ? 0 : footprint_.tile_width * output_.pixel_bytes;
-    const size_t stride = output_.stride();
-    for (int plane = 0; plane < output_.count(); ++plane) {
-      uint8_t* const out = output_.At(plane, tile.cells.first);
-      for (int32_t row = 0; row < tile.cells.height; ++row) {
-        const size_t share = std::min(lines_per_row, lines.size());
-        for (const ptrdiff_t line : lines.first(share)) Prefetch(next_input + line);
-        lines = lines.subspan(share);
-        const uintptr_t next_output =
-            reinterpret_cast<uintptr_t>(out + row * stride) + 2 * row_bytes - 1;
-        for (size_t at = 0; at < row_bytes; at += kCacheLineBytes) Prefetch(next_output - at);
-        move_row(scratch.stage.data(), &scratch.offsets[plane].cells[row * kMaxTileSide],
-                 tile.cells.width, out + row * stride);
+    const int32_t steps = output_.count() * CeilDivide(tile.cells.height, kRowsPerPrefetch);
+    const size_t needed = footprint_.Touches(next.anchor) ? input_lines_.size() : 0;
+    std::array prefetchers = {
+        Prefetcher(AddressOf(input_, next.anchor), {input_lines_.data(), needed}, steps),
+        Prefetcher(AddressOf(output_, next.cells.first), output_lines_, steps)};
+    Tile band = tile;
+    for (int32_t left = tile.cells.height; left > 0; left -= kBandRows) {
+      band.cells.height = std::min(left, kBandRows);
+      drawing_.find_offsets(band, scratch.offsets);
+      for (int plane = 0; plane < output_.count(); ++plane) {
+        MoveBand(band.cells, plane, scratch, prefetchers);
       }
+      band.cells.first.row += kBandRows;
+    }
+  }
+
+  void MoveBand(Rect cells, int plane, const Scratch& scratch,
+                std::span<Prefetcher, 2> prefetchers) const {
+    const int32_t step =
+        input_lines_.empty() && output_lines_.empty() ? kBandRows : kRowsPerPrefetch;
+    const size_t stride = output_.stride();
+    uint8_t* const out = output_.At(plane, cells.first);
+    for (int32_t row = 0; row < cells.height; row += step) {
+      for (Prefetcher& prefetcher : prefetchers) prefetcher.Step();
+      move_(scratch.stage.data(), &scratch.offsets[plane].cells[row * kMaxTileWidth], cells.width,
+            std::min(step, cells.height - row), out + row * stride, stride);
     }
   }
 
   const Drawing& drawing_;
   const Footprint& footprint_;
+  const Planes<const uint8_t> input_;
   const Planes<uint8_t> output_;
+  const int64_t across_;
   const FillRun fill_;
-  std::vector<ptrdiff_t> lines_;  // Empty if the input is small enough to stay in the cache.
+  const Mover move_;
+  std::vector<ptrdiff_t> input_lines_;
+  std::vector<ptrdiff_t> output_lines_;
 };
 
 }  // namespace
 
 absl::Status Draw(const Drawing& drawing, const Resources& resources) {
-  const Blocks blocks(drawing.footprint, drawing.output.canvas,
-                      resources.pool != nullptr ? resources.pool->threads() : 1);
-  // Each block makes its own repairs, while its pixels are still in the cache.
-  std::vector<std::vector<Cell>> repairs(blocks.count());
-  for (const Cell cell : drawing.repairs) {
-    if (Contains(drawing.output.canvas, cell)) repairs[blocks.Of(cell)].push_back(cell);
-  }
   const Painter painter(drawing);
-  return ParallelFor(resources, blocks.count(), [&](int64_t block) {
-    painter.DrawBlock(blocks.At(block));
-    for (const Cell cell : repairs[block]) painter.Repair(cell);
+  const int threads = resources.pool != nullptr ? resources.pool->threads() : 1;
+  const int64_t tiles = painter.tiles();
+  const int64_t share =
+      std::clamp(tiles / (kTasksPerThread * threads), kMinTilesPerTask, kMaxTilesPerTask);
+  const int64_t tasks = (tiles + share - 1) / share;
+  // Each task makes its own repairs, while its pixels are still in the cache.
+  std::vector<std::vector<Cell>> repairs(tasks);
+  for (const Cell cell : drawing.repairs) {
+    if (Contains(drawing.output.canvas, cell))
+      repairs[painter.TileOf(cell) / share].push_back(cell);
+  }
+  return ParallelFor(resources, tasks, [&](int64_t task) {
+    painter.DrawTiles(task * share, std::min(tiles, (task + 1) * share));
+    for (const Cell cell : repairs[task]) painter.Repair(cell);
   });
 }
 

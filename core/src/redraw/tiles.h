@@ -29,10 +29,12 @@ struct Planes {
   std::span<Byte> Plane(int plane) const {
     return bytes.subspan(plane * plane_bytes(), plane_bytes());
   }
-  Byte* At(int plane, Cell cell) const {
-    return &bytes[plane * plane_bytes() + cell.row * stride() +
-                  static_cast<size_t>(cell.column) * pixel_bytes];
+  // The cell need not be on the canvas.
+  ptrdiff_t OffsetOf(int plane, Cell cell) const {
+    return ((ptrdiff_t{plane} * canvas.height + cell.row) * canvas.width + cell.column) *
+           pixel_bytes;
   }
+  Byte* At(int plane, Cell cell) const { return &bytes[OffsetOf(plane, cell)]; }
 };
 
 // One drawing: which pixel of the input each cell of the output shows.
@@ -44,7 +46,7 @@ struct Drawing {
   const SeparableMap& map;  // From the output to the input. Gives each tile its anchor.
   const Footprint& footprint;
   // The quick way: sets offsets[i] for layer i of the output.
-  std::function<void(const Tile& tile, std::span<Offsets, 2> offsets)> find_offsets;
+  std::function<void(const Tile& band, std::span<Offsets, 2> offsets)> find_offsets;
 
   // The exact way, and the cells of the output at which the quick way may be wrong.
   std::function<std::array<const uint8_t*, 2>(Cell cell)> find_pixels;  // Null for the fill.
