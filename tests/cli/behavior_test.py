@@ -145,8 +145,8 @@ def test_a_closed_pipe_ends_quietly(either, line):
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_an_interrupt_cleans_up(either, number):
     before = set(Path().iterdir())
-    with either.start("sweep in.png -o out.png --frames 200000 --angles angles.txt") as process:
-        wait_until(lambda: len(set(Path().iterdir()) - before) == 2 or process.poll() is not None)
+    with either.start("sweep in.png -o out.png --frames 200000 --angles new/angles") as process:
+        wait_until(lambda: Path("new").exists() or process.poll() is not None)
         process.send_signal(number)
         assert (process.wait(PATIENCE), process.stderr.read()) == (-number, b"")
     assert set(Path().iterdir()) == before and Path("out.png").read_text() == "precious"
