@@ -39,7 +39,8 @@ def test_the_examples_in_the_help_work(hingerot, command):
     Path("masks").mkdir()
     for name in ["photo.png", "masks/*.png"]:
         Image.fromarray(noise(8, 8)).save(name)
-    for example in hingerot(f"{command} --help").decode().split("Examples:\n")[1].strip().split("\n"):
+    examples = hingerot(f"{command} --help").decode().split("Examples:\n")[1]
+    for example in examples.strip().splitlines():
         status, _, err = hingerot.run("", *shlex.split(example)[1:])
         assert status == 0, err
 

@@ -3,6 +3,7 @@
 // 255 breaks the connection.
 #include <numeric>
 
+#include "google/protobuf/stubs/logging.h"
 #include "hingerot/client/client.h"
 #include "tests/client/scripted_transport.h"
 #include "tests/fuzz/fuzz.h"
@@ -64,7 +65,7 @@ void Call(const Client& client, int which, const CallOptions& options) {
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   using namespace hingerot::client;
   if (size < 2) return 0;
-  SilenceLibraryLogs();
+  google::protobuf::SetLogHandler(nullptr);
   CallOptions options = Impatient();
   options.max_buffer_bytes = 1 << 16;
   const Client client(std::make_shared<ScriptedTransport>(
