@@ -39,7 +39,7 @@ void AddOption(CLI::App& app, const Option& option, const std::string& group) {
   added->option_text(option.required && !option.value.empty() ? option.value + " (required)"
                      : option.value.empty()                   ? " "
                                                               : option.value);
-  if (!option.variable.empty()) added->description(option.help + " [" + option.variable + "]");
+  if (!option.variable.empty()) added->description(option.help + "\n$" + option.variable);
 }
 
 CLI::App* AddCommand(CLI::App& app, Command& command, Session& session) {
@@ -72,8 +72,12 @@ absl::Status Explain(const CLI::App& app, const CLI::ParseError& error) {
                       help);
   }
   if (chosen.empty()) return UsageError("a command is required" + help);
-  const bool bad_value = dynamic_cast<const CLI::ValidationError*>(&error) != nullptr;
-  return UsageError(error.what() + (bad_value ? "" : help));
+  const std::string message = error.what();
+  if (dynamic_cast<const CLI::ValidationError*>(&error) != nullptr) return UsageError(message);
+  if (dynamic_cast<const CLI::ArgumentMismatch*>(&error) == nullptr) {
+    return UsageError(message + help);
+  }
+  return UsageError(message.substr(0, message.find(':')) + " takes exactly one value" + help);
 }
 
 }  // namespace
@@ -84,7 +88,7 @@ absl::StatusOr<Command*> ParseCommandLine(int argc, const char* const* argv,
   CLI::App app("Exact discrete image rotation: pixels are moved, never computed with.", "hingerot");
   app.set_version_flag("--version", "hingerot " + std::string(Version()));
   app.get_formatter()->label("SUBCOMMAND", "COMMAND");
-  app.get_formatter()->column_width(32);
+  app.get_formatter()->column_width(30);
   std::map<const CLI::App*, Command*> named;
   for (const auto& command : commands) named[AddCommand(app, *command, session)] = command.get();
   app.require_subcommand(1);

@@ -69,7 +69,7 @@ class HealthCommand final : public Command {
  public:
   CommandSpec Describe() override {
     return {"health",
-            "Exit with 0 if the server is serving; waits 5 seconds unless given --timeout",
+            "Succeed if the server is serving (default --timeout: 5)",
             {},
             {"hingerot health --server 127.0.0.1:50051"}};
   }

@@ -27,7 +27,7 @@ class LocateCommand final : public Command {
  public:
   CommandSpec Describe() override {
     return {"locate",
-            "Find the hinges around a rotation, and the simplest Pythagorean angle between them",
+            "Find the hinges and the simplest Pythagorean angle near a rotation",
             {RadiusOption(radius_), AngleText("--angle", "The rotation, with --radius", angle_),
              Text("--map", "FILE", "Lines of p q x y, all of a map or a few; - is standard input",
                   map_),

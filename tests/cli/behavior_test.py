@@ -62,10 +62,10 @@ def test_angles_as_people_type_them(hingerot, typed, meant):
 @pytest.mark.parametrize("line, cause", [
     ("", "a command is required"),
     ("rotat", 'unknown command "rotat"'),
-    ("--server 127.0.0.1:1 info", "options follow the command"),
+    ("--tls info", "options follow the command"),
     (ROTATE, "--angle is required"),
     (ROTATE + "--angel 3", 'unknown option "--angel"'),
-    (ROTATE + "--angle 3 --angle 4", "--angle"),
+    (ROTATE + "--angle 3 --angle 4", "--angle takes exactly one value"),
     (ROTATE + "--angle 0.5rad", "--angle: "),
     (ROTATE + "--angle 1/0", "--angle: "),
     (ROTATE + "--angle hinge:1,0,5", "--angle: "),
