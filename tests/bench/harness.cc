@@ -19,12 +19,12 @@ namespace {
 
 // A turn repeats its run for this long, so that a side finds the caches and the cores as it left
 // them, and not as the other side did.
-constexpr double kTurnSeconds = 0.005;
+constexpr double kTurnSeconds = 0.004;
 
 // Seconds for each unit of work.
 struct Times {
-  double ours = std::numeric_limits<double>::infinity();
-  double peer = std::numeric_limits<double>::infinity();
+  double ours = 0;
+  double peer = 0;
 
   double Ratio(Goal goal) const { return goal.is_speed ? peer / ours : ours / peer; }
 };
@@ -69,14 +69,17 @@ double TakeTurn(const Runner& runner) {
   return best / runner.units;
 }
 
+bool IsSlower(const Times& a, const Times& b) { return a.peer / a.ours < b.peer / b.ours; }
+
+// A shared machine can change its speed twofold in a moment, so only adjacent turns are compared.
 Times Measure(const Comparison& comparison, const Contest& contest) {
-  Times best;
+  std::vector<Times> turns;
   const double end = Now() + comparison.min_seconds;
-  for (int turn = 0; turn < comparison.min_turns || Now() < end; ++turn) {
-    best.ours = std::min(best.ours, TakeTurn(contest.ours));
-    best.peer = std::min(best.peer, TakeTurn(contest.peer));
+  while (std::ssize(turns) < comparison.min_turns || Now() < end) {
+    turns.push_back({TakeTurn(contest.ours), TakeTurn(contest.peer)});
   }
-  return best;
+  std::sort(turns.begin(), turns.end(), IsSlower);
+  return turns[(turns.size() - 1) / 2];
 }
 
 void Record(Row row, Result result) {
@@ -149,9 +152,8 @@ std::string Verdict(Goal goal, double ratio) {
 std::string Format(const Row& row) {
   const Times mean = GeometricMean(row.results);
   const Result& worst = *std::min_element(
-      row.results.begin(), row.results.end(), [](const Result& a, const Result& b) {
-        return a.times.Ratio(Goal::Faster()) < b.times.Ratio(Goal::Faster());
-      });
+      row.results.begin(), row.results.end(),
+      [](const Result& a, const Result& b) { return IsSlower(a.times, b.times); });
   const std::string worst_case =
       row.results.size() == 1
           ? ""

@@ -14,9 +14,10 @@
 //       },
 //   });
 //
-// The two sides take turns, and each is credited with its fastest run by the wall clock. The table
-// goes to standard output and progress to standard error. --benchmark_filter=REGEX picks
-// comparisons by "work/variant", and --benchmark_list_tests names them.
+// The two sides take turns, each timed by its fastest run on the wall clock, and the pair of turns
+// with the median ratio is reported. The table goes to standard output and progress to standard
+// error. --benchmark_filter=REGEX picks comparisons by "work/variant", and --benchmark_list_tests
+// names them.
 #pragma once
 
 #include <functional>

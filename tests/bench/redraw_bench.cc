@@ -27,7 +27,8 @@ constexpr std::array<std::array<int32_t, 2>, 4> kSides = {
 constexpr std::array kPixelBytes = {1, 3, 4};
 // A step of 31° goes around the circle, and meets each distance from an axis about equally often.
 constexpr std::array kDegrees = {1, 32, 63, 94, 125, 156, 187, 218, 249, 280, 311, 342};
-constexpr double kSeconds = 0.06;
+constexpr int kTurns = 5;
+constexpr double kSeconds = 0.07;
 
 // Noise, and room for both layers of a picture of the same size. Both sides use the same buffers.
 struct Buffers {
@@ -119,6 +120,7 @@ void AddBesideWarpAffine(Size size, int threads) {
          .unit = "pixel",
          .goal = Goal::Faster(2),
          .summary = summary,
+         .min_turns = kTurns,
          .min_seconds = kSeconds,
          .prepare = [=] { return BesideWarpAffine(size, degrees, threads); }});
   }
@@ -131,6 +133,7 @@ void AddQuarterTurns(Size size) {
          .peer = "warpAffine",
          .unit = "pixel",
          .goal = Goal::Faster(2),
+         .min_turns = kTurns,
          .min_seconds = kSeconds,
          .prepare = [=] { return BesideWarpAffine(size, degrees, 1); }});
   }
@@ -146,7 +149,7 @@ void AddTies(Size even, int threads) {
          .peer = absl::StrCat("itself at ", degrees + 1, "°"),
          .unit = "pixel",
          .goal = Goal::TimeAtMost(1.3),
-         .min_turns = 8,
+         .min_turns = 2 * kTurns + 1,
          .min_seconds = kSeconds,
          .prepare = [=] {
            const auto buffers = BuffersOf(size);
@@ -163,6 +166,7 @@ void AddLayers(Size size) {
          .peer = "our filled",
          .unit = "pixel",
          .goal = Goal::TimeAtMost(3),
+         .min_turns = kTurns,
          .min_seconds = kSeconds,
          .prepare = [=] {
            const auto buffers = BuffersOf(size);

@@ -202,8 +202,9 @@ TEST(Redraw, IsExactOnRandomShapesCentersAndCanvases) {
   }
 }
 
-TEST(Redraw, FillsACanvasThatTheImageMisses) {
+TEST(Redraw, FillsWhatTheImageMisses) {
   ExpectExact("77", Canvas::Around({9000, 9000}, 20, 20), Centered(151, 71), {1, 5});
+  ExpectExact("77", Centered(21, 21), Centered(4001, 9), {3, 31});
 }
 
 // Pages that are never written take no memory.

@@ -87,13 +87,19 @@ class Painter {
   void DrawTiles(int64_t begin, int64_t end) const {
     Scratch scratch;
     std::memcpy(&scratch.stage[kFillOffset], fill_.data(), kMaxPixelBytes);
-    for (int64_t number = begin; number < end; ++number) {
-      const Tile tile = TileAt(number);
+    for (int64_t number = begin; number < end;) {
+      Tile tile = TileAt(number++);
       if (footprint_.Touches(tile.anchor)) {
-        DrawTile(tile, TileAt(number + 1), scratch);
-      } else {
-        FillTile(tile.cells);
+        DrawTile(tile, TileAt(number), scratch);
+        continue;
       }
+      // Empty tiles side by side are filled together, since long rows are quicker to write.
+      for (; number < end && number % across_ != 0; ++number) {
+        const Tile next = TileAt(number);
+        if (footprint_.Touches(next.anchor)) break;
+        tile.cells.width += next.cells.width;
+      }
+      FillCells(tile.cells);
     }
   }
 
@@ -119,12 +125,15 @@ class Painter {
             drawing_.map.Guess(first)};
   }
 
-  void FillTile(Rect cells) const {
+  void FillCells(Rect cells) const {
     const size_t bytes = static_cast<size_t>(cells.width) * output_.pixel_bytes;
+    const size_t piece = fill_.size() - fill_.size() % output_.pixel_bytes;
     for (int plane = 0; plane < output_.count(); ++plane) {
-      uint8_t* const out = output_.At(plane, cells.first);
       for (int32_t row = 0; row < cells.height; ++row) {
-        std::memcpy(out + row * output_.stride(), fill_.data(), bytes);
+        uint8_t* const out = output_.At(plane, {cells.first.column, cells.first.row + row});
+        for (size_t done = 0; done < bytes; done += piece) {
+          std::memcpy(out + done, fill_.data(), std::min(piece, bytes - done));
+        }
       }
     }
   }
