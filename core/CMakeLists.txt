@@ -12,15 +12,19 @@ add_library(hingerot_core STATIC
   src/align/search.cc
   src/angle.cc
   src/angle_text.cc
+  src/delta_log.cc
   src/hinge.cc
   src/hinge_count.cc
   src/hinge_cursor.cc
+  src/hinge_frames.cc
   src/hinge_page.cc
   src/hinge_sort.cc
   src/hinge_window.cc
   src/image.cc
+  src/layered_image.cc
   src/locate.cc
   src/locate_pairs.cc
+  src/picture.cc
   src/redraw/kernels.cc
   src/redraw/move.cc
   src/redraw/redraw.cc
@@ -29,9 +33,17 @@ add_library(hingerot_core STATIC
   src/redraw/tables.cc
   src/redraw/tiles.cc
   src/rotation.cc
+  src/rotation_map.cc
+  src/scene_filled.cc
+  src/scene_layers.cc
+  src/scene_map.cc
+  src/state.cc
   src/successor.cc
+  src/sweep.cc
   src/thread_pool.cc
+  src/timeline.cc
   src/version.cc
+  src/walk.cc
 )
 add_library(hingerot::core ALIAS hingerot_core)
 target_compile_features(hingerot_core PUBLIC cxx_std_20)

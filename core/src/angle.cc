@@ -31,9 +31,7 @@ mpz_class Quarters(const Angle& angle) {
 Angle Plain(const Angle& angle) {
   const Angle::Rep& rep = angle.rep();
   if (!rep.hinge || rep.side != Side::kOn) return angle;
-  for (const auto& [hinge, degrees] : {std::pair{Hinge(Lattice::kPixel, {0, 1, -1}), 30},
-                                       std::pair{Hinge(Lattice::kCorner, {0, 0, 0}), 45},
-                                       std::pair{Hinge(Lattice::kPixel, {1, 0, 0}), 60}}) {
+  for (const auto& [hinge, degrees] : kRationalHinges) {
     if (*rep.hinge == hinge) return Angle({.degrees = rep.degrees + degrees});
   }
   return angle;

@@ -23,6 +23,15 @@ struct Angle::Rep {
 // `degrees` plus the argument of a + bi taken in [0°, 360°). Requires: a² + b² = c², c > 0.
 Angle PythagoreanAngle(mpz_class a, mpz_class b, mpz_class c, const mpq_class& degrees = 0);
 
+// The only hinges of the first quadrant that are rational in degrees.
+struct RationalHinge {
+  Hinge hinge;
+  int degrees;
+};
+inline constexpr RationalHinge kRationalHinges[] = {{{Lattice::kPixel, {0, 1, -1}}, 30},
+                                                    {{Lattice::kCorner, {0, 0, 0}}, 45},
+                                                    {{Lattice::kPixel, {1, 0, 0}}, 60}};
+
 // floor(degrees / step).
 inline mpz_class FloorDivide(const mpq_class& degrees, int step) {
   const mpz_class divisor = degrees.get_den() * step;

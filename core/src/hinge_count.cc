@@ -72,7 +72,7 @@ absl::StatusOr<uint64_t> CountByListing(Disk disk, const Angle& from, const Angl
   HingeCursor cursor(disk, from, to, resources.pages);
   uint64_t count = 0;
   while (const size_t more = cursor.Next().size()) {
-    if (resources.cancelled && resources.cancelled()) return absl::CancelledError("cancelled");
+    HINGEROT_RETURN_IF_ERROR(resources.Poll());
     count += more;
   }
   return count;

@@ -5,6 +5,7 @@
 #include <compare>
 #include <optional>
 
+#include "absl/strings/str_cat.h"
 #include "core/src/angle_rep.h"
 #include "core/src/hinge_page_layout.h"
 #include "hingerot/core/hinge_search.h"
@@ -30,6 +31,14 @@ struct Place {
 int64_t FloorDivide(int64_t a, int64_t b) { return a / b - (a % b < 0); }
 
 }  // namespace
+
+absl::Status ValidateRange(const Angle& from, const Angle& to) {
+  if (from.PlusQuarterTurns(-4 * kMaxTurns) <= to && to <= from.PlusQuarterTurns(4 * kMaxTurns)) {
+    return absl::OkStatus();
+  }
+  return absl::OutOfRangeError(
+      absl::StrCat("the range of angles is past the limit of ", kMaxTurns, " turns"));
+}
 
 class HingeCursor::State {
  public:
@@ -66,13 +75,10 @@ class HingeCursor::State {
   }
 
   Angle LastAngle(Side side) const {
-    const int64_t turns = FloorDivide(last_page_, 8 * pages_in_octant_);
-    return *Angle::FromHinge(*last_, side).PlusQuarterTurns(4 * turns).Plus(origin_);
+    return *Angle::FromHinge(*last_, side).PlusQuarterTurns(4 * LastTurn()).Plus(origin_);
   }
 
-  void ExtendTo(const Angle& to) {
-    if (disk_.radius > 0) end_ = Find(to);
-  }
+  int64_t LastTurn() const { return FloorDivide(last_page_, 8 * pages_in_octant_); }
 
  private:
   bool mirrored() const { return octant_ % 2 == 1; }
@@ -183,6 +189,6 @@ Disk HingeCursor::disk() const { return state_->disk(); }
 Direction HingeCursor::direction() const { return state_->direction(); }
 std::span<const Triple> HingeCursor::Next(size_t most) { return state_->Next(most); }
 Angle HingeCursor::LastAngle(Side side) const { return state_->LastAngle(side); }
-void HingeCursor::ExtendTo(const Angle& to) { state_->ExtendTo(to); }
+int64_t HingeCursor::LastTurn() const { return state_->LastTurn(); }
 
 }  // namespace hingerot

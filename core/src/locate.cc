@@ -7,7 +7,6 @@
 #include "core/src/angle_rep.h"
 #include "core/src/surd.h"
 #include "hingerot/core/hinge_search.h"
-#include "hingerot/core/rotation.h"
 
 namespace hingerot {
 namespace {
@@ -57,8 +56,6 @@ Fraction SimplestFraction(Hinge lower, Hinge upper) {
   }
 }
 
-double RoundedUpSum(double a, double b) { return std::nextafter(a + b, HUGE_VAL); }
-
 bool IsShortEnough(const Angle& angle) {
   const Angle::Rep& rep = angle.rep();
   const size_t digits = 3 * mpz_sizeinbase(rep.c.get_mpz_t(), 10) +
@@ -80,10 +77,8 @@ BoundedAngle NearbyPhi(Disk disk, const Angle& angle) {
 }  // namespace
 
 Interval Locate(Disk disk, const Angle& angle) {
-  const Hinge upper = Successor(disk, angle);
-  const Hinge lower = Predecessor(disk, Angle::FromHinge(upper));
-  if (Rotation(angle).CompareToHinge(lower) == 0) return {lower, lower, true, true};
-  return {lower, upper};
+  if (const std::optional<Hinge> on = HingeAt(disk, angle)) return {*on, *on, true, true};
+  return {Predecessor(disk, angle), Successor(disk, angle)};
 }
 
 Angle SimplestPythagorean(const Interval& interval) {
@@ -114,14 +109,15 @@ BoundedAngle Representative(const Interval& interval) {
   return {phi, std::max(DistanceBound(lower, phi), DistanceBound(phi, upper))};
 }
 
-BoundedAngle AddThroughPhi(Disk disk, const Angle& a, const Angle& b) {
-  const std::optional<Angle> exact = a.Plus(b);
-  if (exact && IsShortEnough(*exact)) return {*exact};
+BoundedAngle AddThroughPhi(Disk disk, const BoundedAngle& a, const Angle& b) {
+  const std::optional<Angle> exact = a.angle.Plus(b);
+  if (exact && IsShortEnough(*exact)) return {*exact, a.error_bound_degrees};
   // Replace one term: a hinge if the sum has no form, or else the longer one.
-  const bool replace_a = exact ? a.ToString().size() >= b.ToString().size() : a.hinge().has_value();
-  const BoundedAngle term = NearbyPhi(disk, replace_a ? a : b);
-  const BoundedAngle sum = AddThroughPhi(disk, term.angle, replace_a ? b : a);
-  return {sum.angle, RoundedUpSum(term.error_bound_degrees, sum.error_bound_degrees)};
+  const bool replace_a =
+      exact ? a.angle.ToString().size() >= b.ToString().size() : a.angle.hinge().has_value();
+  const BoundedAngle phi = NearbyPhi(disk, replace_a ? a.angle : b);
+  const double bound = std::nextafter(a.error_bound_degrees + phi.error_bound_degrees, HUGE_VAL);
+  return AddThroughPhi(disk, {phi.angle, bound}, replace_a ? b : a.angle);
 }
 
 }  // namespace hingerot

@@ -150,9 +150,7 @@ class Solver {
       return ToHalfPixels({std::clamp(z.x, -kFar, kFar), std::clamp(z.y, -kFar, kFar)}, lattice_);
     };
     for (size_t i = 0; i < count_; ++i) {
-      if (i % 4096 == 0 && resources_.cancelled && resources_.cancelled()) {
-        return absl::CancelledError("cancelled");
-      }
+      if (i % 4096 == 0) HINGEROT_RETURN_IF_ERROR(resources_.Poll());
       const PointPair pair = pair_(i);
       const HalfPoint z = half(pair.source);
       if (!Disk{kMaxRadius, lattice_}.Contains(z)) {

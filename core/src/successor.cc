@@ -2,6 +2,7 @@
 #include <algorithm>
 #include <optional>
 
+#include "core/src/angle_rep.h"
 #include "core/src/hinge_window.h"
 #include "hingerot/core/hinge_search.h"
 
@@ -44,6 +45,18 @@ Hinge Successor(Disk disk, const Angle& angle) {
   const int quadrant = angle.Quadrant();
   const std::optional<Hinge> next = FirstAbove(disk, Rotation(angle.PlusQuarterTurns(-quadrant)));
   return next ? next->Turned(quadrant) : FirstAbove(disk, Rotation(Angle()))->Turned(quadrant + 1);
+}
+
+std::optional<Hinge> HingeAt(Disk disk, const Angle& angle) {
+  std::optional<Hinge> hinge = angle.side() == Side::kOn ? angle.hinge() : std::nullopt;
+  // The other hinges are 30°, 45° or 60° plus a Pythagorean angle.
+  for (const RationalHinge& known : kRationalHinges) {
+    if (!IsMultipleOf(angle.rep().degrees - known.degrees, 90)) continue;
+    const Angle rest = *angle.Plus(Angle::FromDegrees(-known.degrees));
+    hinge = Angle::FromHinge(known.hinge).Plus(rest)->hinge();
+  }
+  if (hinge && hinge->lattice() == disk.lattice && disk.Contains(hinge->source())) return hinge;
+  return std::nullopt;
 }
 
 Hinge Predecessor(Disk disk, const Angle& angle) { return Successor(disk, -angle).Negated(); }

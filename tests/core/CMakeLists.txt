@@ -20,3 +20,6 @@ hingerot_add_test(align_test
   LIBRARIES hingerot::core hingerot_align_model)
 add_library(hingerot_align_model STATIC align_model.cc)
 target_link_libraries(hingerot_align_model PUBLIC hingerot::core hingerot_model PkgConfig::hingerot_mp)
+hingerot_add_test(engine_test
+  SOURCES picture_test.cc sweep_test.cc
+  LIBRARIES hingerot::core hingerot_model z)

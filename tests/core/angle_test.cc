@@ -131,7 +131,7 @@ TEST(AddThroughPhi, StaysWithinItsBound) {
   for (int trial = 0; trial < 400; ++trial) {
     const Disk disk{choose.Between(1, trial % 3 == 0 ? 300 : 6), kLattices[trial % 2]};
     const Angle a = choose.NearHinge(disk), b = choose.Any(disk);
-    const BoundedAngle sum = AddThroughPhi(disk, a, b);
+    const BoundedAngle sum = AddThroughPhi(disk, {a}, b);
     EXPECT_LE(std::abs(sum.angle.Degrees() - a.Degrees() - b.Degrees()),
               sum.error_bound_degrees + 1e-12);
     EXPECT_LT(sum.error_bound_degrees, 120.0 / disk.radius);
@@ -143,7 +143,7 @@ TEST(AddThroughPhi, StaysWithinItsBound) {
 
 TEST(AddThroughPhi, ShortensAnAngleThatOutgrowsTheLimit) {
   const Angle step = A("pyth:3,4,5").Times(40000);
-  const BoundedAngle sum = AddThroughPhi({100}, step, step);
+  const BoundedAngle sum = AddThroughPhi({100}, {step}, step);
   EXPECT_LE(sum.angle.ToString().size(), kMaxAccumulatedAngleCharacters);
   EXPECT_GT(sum.error_bound_degrees, 0);
   EXPECT_LE(DistanceBound(sum.angle, step.Times(2)), sum.error_bound_degrees);

@@ -17,6 +17,9 @@ enum class Direction : int8_t { kClockwise = -1, kCounterClockwise = 1 };
 // The most whole turns that a range of angles may span.
 inline constexpr int64_t kMaxTurns = 1000000;
 
+// OUT_OF_RANGE if the angles are more than kMaxTurns turns apart.
+absl::Status ValidateRange(const Angle& from, const Angle& to);
+
 // Reads the hinges in [from, to) in the order that a turn from `from` to `to` meets them: `to`
 // below `from` runs clockwise. A hinge exactly at `from` is included and one exactly at `to` is
 // not, in either direction. It holds one page at a time. Not thread-safe.
@@ -38,8 +41,8 @@ class HingeCursor {
   // The angle of the last hinge that Next returned, with its whole turns. Requires: there is one.
   Angle LastAngle(Side side) const;
 
-  // Moves the end of the range further on, in the same direction.
-  void ExtendTo(const Angle& to);
+  // How many whole turns that angle lies above from.WholeTurns(). Requires: there is one.
+  int64_t LastTurn() const;
 
  private:
   class State;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 
 #include "absl/status/statusor.h"
 #include "hingerot/core/angle.h"
@@ -15,6 +16,9 @@ namespace hingerot {
 // microseconds and constant memory at any radius. Requires: disk.radius >= 1.
 Hinge Successor(Disk disk, const Angle& angle);
 Hinge Predecessor(Disk disk, const Angle& angle);
+
+// The hinge of `disk` that `angle` lies exactly on, however it is written.
+std::optional<Hinge> HingeAt(Disk disk, const Angle& angle);
 
 // How many hinges a HingeCursor over the same range would yield. Takes time in proportion to the
 // lesser of that number and the disk's area. OUT_OF_RANGE if the count exceeds 64 bits.

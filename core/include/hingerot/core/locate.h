@@ -1,6 +1,7 @@
 // Where a rotation lies among the hinges, and the paper's φ.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <functional>
 #include <vector>
@@ -8,6 +9,7 @@
 #include "absl/status/statusor.h"
 #include "hingerot/core/angle.h"
 #include "hingerot/core/hinge.h"
+#include "hingerot/core/image.h"
 #include "hingerot/core/resources.h"
 
 namespace hingerot {
@@ -42,10 +44,15 @@ struct BoundedAngle {
 BoundedAngle Representative(const Interval& interval);
 
 // a + b. Where the sum has an exact form of at most kMaxAccumulatedAngleCharacters, it is that,
-// with a bound of 0. Otherwise each term that is in the way is first replaced by the φ of its
+// with the bound of `a`. Otherwise each term that is in the way is first replaced by the φ of its
 // interval in `disk` (for a term exactly on a hinge, the interval after it).
 // Requires: disk.radius >= 1.
-BoundedAngle AddThroughPhi(Disk disk, const Angle& a, const Angle& b);
+BoundedAngle AddThroughPhi(Disk disk, const BoundedAngle& a, const Angle& b);
+
+// The disk whose φ the sums for an image go through: the least that covers it, within the limits.
+inline Disk PhiDisk(Canvas image) {
+  return {std::clamp(image.Radius(), 1, kMaxRadius), image.lattice()};
+}
 
 // A point and its image under some rotation map.
 struct PointPair {

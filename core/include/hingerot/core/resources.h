@@ -3,6 +3,8 @@
 
 #include <functional>
 
+#include "absl/status/status.h"
+
 namespace hingerot {
 
 class PageSource;
@@ -17,6 +19,11 @@ struct Resources {
   // Polled every few milliseconds, from the calling thread only. Once it returns true the
   // computation ends early with CANCELLED, and its output is unspecified.
   std::function<bool()> cancelled = nullptr;
+
+  // CANCELLED once `cancelled` says so.
+  absl::Status Poll() const {
+    return cancelled && cancelled() ? absl::CancelledError("cancelled") : absl::OkStatus();
+  }
 };
 
 }  // namespace hingerot

@@ -3,10 +3,14 @@
 
 #include <concepts>
 #include <cstdint>
+#include <span>
 
+#include "absl/functional/function_ref.h"
+#include "absl/status/status.h"
 #include "hingerot/core/hinge.h"
 #include "hingerot/core/hinge_cursor.h"
 #include "hingerot/core/lattice.h"
+#include "hingerot/core/resources.h"
 
 namespace hingerot {
 
@@ -84,28 +88,57 @@ constexpr Side NearSide(Direction direction) {
 }
 constexpr Side FarSide(Direction direction) { return static_cast<Side>(direction); }
 
+// Hinges to take one after another, each from one side to another.
+struct Steps {
+  std::span<const Triple> hinges;
+  Side from;
+  Side to;
+};
+
+template <MapOf kMap = MapOf::kAngle, Observer T>
+[[gnu::always_inline]] inline void Take(Disk disk, Steps steps, T& observer) {
+  // The usual steps have loops of their own, in which the sides are constants.
+  if (steps.from == Side::kBefore && steps.to == Side::kAfter) {
+    for (const Triple t : steps.hinges) {
+      Step<kMap>(disk, Hinge(disk.lattice, t), Side::kBefore, Side::kAfter, observer);
+    }
+  } else if (steps.from == Side::kAfter && steps.to == Side::kBefore) {
+    for (const Triple t : steps.hinges) {
+      Step<kMap>(disk, Hinge(disk.lattice, t), Side::kAfter, Side::kBefore, observer);
+    }
+  } else {
+    for (const Triple t : steps.hinges) {
+      Step<kMap>(disk, Hinge(disk.lattice, t), steps.from, steps.to, observer);
+    }
+  }
+}
+
+// Gives `take` the steps that lead from the rotation map of `from` to that of `to`, forwards or
+// backwards, in batches. Either angle may be exactly on a hinge. Fails only with CANCELLED.
+// Requires: |to - from| <= kMaxTurns turns.
+absl::Status ForEachStep(Disk disk, const Angle& from, const Angle& to,
+                         absl::FunctionRef<void(Steps)> take, const Resources& resources = {});
+
+// Takes `observer` from the rotation map of `from` to that of `to`, as ForEachStep does.
+template <MapOf kMap = MapOf::kAngle, Observer T>
+absl::Status Turn(Disk disk, const Angle& from, const Angle& to, T& observer,
+                  const Resources& resources = {}) {
+  return ForEachStep(
+      disk, from, to, [&](Steps steps) { Take<kMap>(disk, steps, observer); }, resources);
+}
+
 // Takes `observer` right across the next `most` hinges of `cursor`, or all that are left, and
 // returns how many it crossed. The observer's map must start short of the first of them: if the
 // cursor starts exactly on a hinge, that is the map of its near side.
 template <MapOf kMap = MapOf::kAngle, Observer T>
 uint64_t Walk(HingeCursor& cursor, T& observer, uint64_t most = UINT64_MAX) {
-  const Disk disk = cursor.disk();
-  const bool forward = cursor.direction() == Direction::kCounterClockwise;
+  const Direction direction = cursor.direction();
   uint64_t crossed = 0;
   while (crossed < most) {
     const std::span<const Triple> batch = cursor.Next(most - crossed);
     if (batch.empty()) break;
     crossed += batch.size();
-    // Two loops, so that the sides are constants in each.
-    if (forward) {
-      for (const Triple triple : batch) {
-        Step<kMap>(disk, Hinge(disk.lattice, triple), Side::kBefore, Side::kAfter, observer);
-      }
-    } else {
-      for (const Triple triple : batch) {
-        Step<kMap>(disk, Hinge(disk.lattice, triple), Side::kAfter, Side::kBefore, observer);
-      }
-    }
+    Take<kMap>(cursor.disk(), {batch, NearSide(direction), FarSide(direction)}, observer);
   }
   return crossed;
 }

@@ -1,0 +1,61 @@
+// One rotated picture. Start here.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "hingerot/core/angle.h"
+#include "hingerot/core/image.h"
+#include "hingerot/core/redraw.h"
+#include "hingerot/core/resources.h"
+
+namespace hingerot {
+
+enum class Mode : uint8_t {
+  kFilled,  // Each cell takes the nearest source pixel. No gaps.
+  kLayers,  // Each pixel goes to the nearest cell, which can hold two. Loses nothing.
+};
+
+enum class CanvasRule : uint8_t { kFit, kSame };
+
+struct PictureOptions {
+  Mode mode = Mode::kFilled;
+  CanvasRule canvas = CanvasRule::kFit;
+  std::optional<Center> center = std::nullopt;  // Default: Center::Default.
+  Fill fill = {};
+  bool second_layer = false;  // In kLayers mode, follow layer 1 with layer 2.
+};
+
+// The shape of an output, known before anything is allocated.
+struct PicturePlan {
+  Layout layout;
+  Mode mode = Mode::kFilled;
+  int32_t layers = 1;
+
+  size_t bytes() const { return layout.canvas.cells() * layers * layout.pixel_bytes; }
+};
+
+// Plans the picture of `image` at one angle or, given none, on a canvas that serves every angle.
+// It reads the image's shape but not its pixels, which may be absent.
+absl::StatusOr<PicturePlan> PlanPicture(const ImageView& image, const PictureOptions& options,
+                                        const std::optional<Angle>& angle);
+
+// Draws a planned picture into `out`, which has plan.bytes() bytes.
+absl::Status DrawPicture(std::span<const uint8_t> image, const PicturePlan& plan,
+                         const Angle& angle, std::span<uint8_t> out,
+                         const Resources& resources = {});
+
+struct Picture {
+  Canvas canvas;
+  std::vector<uint8_t> pixels;
+};
+
+// Plans, allocates and draws.
+absl::StatusOr<Picture> Rotate(const ImageView& image, const Angle& angle,
+                               const PictureOptions& options = {}, const Resources& resources = {});
+
+}  // namespace hingerot
