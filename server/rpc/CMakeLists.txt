@@ -1,0 +1,11 @@
+# The handlers. They see messages and a Call, but no gRPC.
+add_library(hingerot_rpc STATIC
+  align.cc
+  hinges.cc
+  requests.cc
+  responses.cc
+  rotate.cc
+  streams.cc
+)
+target_include_directories(hingerot_rpc PUBLIC ${PROJECT_SOURCE_DIR})
+target_link_libraries(hingerot_rpc PUBLIC hingerot_core hingerot_proto absl::strings)

@@ -1,0 +1,225 @@
+#include "server/rpc/requests.h"
+
+#include <algorithm>
+#include <cstring>
+
+#include "absl/strings/str_cat.h"
+#include "hingerot/core/rotation_map.h"
+#include "hingerot/core/state.h"
+#include "hingerot/core/status_macros.h"
+
+namespace hingerot::server {
+namespace {
+
+absl::Status InField(const char* field, const absl::Status& status) {
+  return {status.code(), absl::StrCat(field, ": ", status.message())};
+}
+
+template <class T>
+absl::StatusOr<T> InField(const char* field, absl::StatusOr<T> value) {
+  if (value.ok()) return value;
+  return InField(field, value.status());
+}
+
+absl::Status UnknownValue(const char* field, int value) {
+  return absl::InvalidArgumentError(absl::StrCat(field, ": ", value, " is not a known value"));
+}
+
+// A position on the wire. Replicas of different releases exchange it, so it has a version.
+struct WirePosition {
+  uint8_t version = 1;
+  uint8_t has_hinge = 0;
+  uint8_t lattice = 0;
+  int8_t side = 0;
+  Triple triple = {};
+  uint64_t done = 0;
+  int64_t turn = 0;
+};
+static_assert(sizeof(WirePosition) == 32, "a position has no padding");
+
+absl::Status ReadState(const std::string& bytes, Source& source, Call& call) {
+  HINGEROT_ASSIGN_OR_RETURN(const State state, hingerot::ReadState(AsBytes(bytes)));
+  const StateInfo& info = state.info;
+  const int32_t sample_bytes = SampleBytes(info.sample_type);
+  if (sample_bytes == 0 || info.pixel_bytes % sample_bytes != 0) {
+    return absl::DataLossError("the state is forged or miswritten: its sample type is not valid");
+  }
+  if (source.options.center && *source.options.center != state.layout.source.center()) {
+    return absl::InvalidArgumentError("center: a state keeps the center that it was made with");
+  }
+  const size_t size = state.layout.source.cells() * info.pixel_bytes;
+  HINGEROT_RETURN_IF_ERROR(call.Reserve(size, "the state's image"));
+  source.restored.reset(new uint8_t[size]);
+  source.image = {info.width, info.height, info.pixel_bytes, {source.restored.get(), size}};
+  source.options.center = info.center;
+  source.options.fill = info.fill;
+  source.angle = info.angle;
+  source.sample_type = static_cast<v1::SampleType>(info.sample_type);
+  source.metadata = info.metadata;
+  return RestoreImage(state, {source.restored.get(), size}, call.resources());
+}
+
+}  // namespace
+
+absl::StatusOr<Angle> ReadAngle(const v1::Angle& angle, const char* field, size_t max_characters) {
+  return InField(field, angle.has_text() ? Angle::Parse(angle.text(), max_characters)
+                                         : Angle::FromDouble(angle.degrees()));
+}
+
+absl::StatusOr<Lattice> ReadLattice(v1::Lattice lattice) {
+  if (!v1::Lattice_IsValid(lattice)) return UnknownValue("lattice", lattice);
+  return lattice == v1::LATTICE_CORNER ? Lattice::kCorner : Lattice::kPixel;
+}
+
+absl::StatusOr<Disk> ReadDisk(uint32_t radius, v1::Lattice lattice, uint32_t max_radius) {
+  if (radius == 0) return absl::InvalidArgumentError("radius: it must be at least 1");
+  if (radius > max_radius) {
+    return absl::OutOfRangeError(
+        absl::StrCat("radius: ", radius, " is past the limit of ", max_radius));
+  }
+  HINGEROT_ASSIGN_OR_RETURN(const Lattice known, ReadLattice(lattice));
+  return Disk{static_cast<int32_t>(radius), known};
+}
+
+absl::StatusOr<Center> ReadCenter(const v1::Center& center, const char* field) {
+  return InField(field, Center::FromPixels(center.column(), center.row()));
+}
+
+absl::StatusOr<Schedule> ReadSchedule(const v1::Schedule& schedule, const Limits& limits) {
+  const size_t most = limits.angle_characters;
+  Schedule result{.limit = schedule.limit()};
+  HINGEROT_ASSIGN_OR_RETURN(result.from, ReadAngle(schedule.from_angle(), "from_angle", most));
+  if (schedule.has_to_angle()) {
+    HINGEROT_ASSIGN_OR_RETURN(result.to, ReadAngle(schedule.to_angle(), "to_angle", most));
+  }
+  if (schedule.has_frames()) {
+    result.pace = Schedule::Frames{schedule.frames()};
+  } else if (schedule.has_every_hinge()) {
+    result.pace = Schedule::EveryHinge{schedule.every_hinge().at_hinges()};
+  } else if (schedule.has_step()) {
+    HINGEROT_ASSIGN_OR_RETURN(const Angle step, ReadAngle(schedule.step(), "step", most));
+    result.pace = Schedule::Stride{step};
+  }
+  return result;
+}
+
+int32_t SampleBytes(uint32_t type) {
+  switch (type) {
+    case v1::SAMPLE_TYPE_UNSPECIFIED:
+    case v1::SAMPLE_TYPE_UINT8:
+    case v1::SAMPLE_TYPE_INT8:
+      return 1;
+    case v1::SAMPLE_TYPE_UINT16:
+    case v1::SAMPLE_TYPE_INT16:
+    case v1::SAMPLE_TYPE_FLOAT16:
+      return 2;
+    case v1::SAMPLE_TYPE_UINT32:
+    case v1::SAMPLE_TYPE_INT32:
+    case v1::SAMPLE_TYPE_FLOAT32:
+      return 4;
+    case v1::SAMPLE_TYPE_UINT64:
+    case v1::SAMPLE_TYPE_INT64:
+    case v1::SAMPLE_TYPE_FLOAT64:
+      return 8;
+    default:
+      return 0;
+  }
+}
+
+absl::StatusOr<ImageView> ReadImage(const v1::Image& image, const char* field) {
+  const int64_t pixel_bytes =
+      int64_t{SampleBytes(image.sample_type())} * std::max(image.channels(), 1u);
+  if (pixel_bytes == 0) return InField(field, UnknownValue("sample_type", image.sample_type()));
+  HINGEROT_RETURN_IF_ERROR(
+      InField(field, ValidateShape(image.width(), image.height(), pixel_bytes)));
+  const ImageView view{static_cast<int32_t>(image.width()), static_cast<int32_t>(image.height()),
+                       static_cast<int32_t>(pixel_bytes), AsBytes(image.pixels())};
+  HINGEROT_RETURN_IF_ERROR(InField(field, Validate(view)));
+  return view;
+}
+
+std::string EncodePosition(const Position& position) {
+  WirePosition wire{
+      .side = static_cast<int8_t>(position.side), .done = position.done, .turn = position.turn};
+  if (position.hinge) {
+    wire.has_hinge = 1;
+    wire.lattice = static_cast<uint8_t>(position.hinge->lattice());
+    wire.triple = position.hinge->triple();
+  }
+  return {reinterpret_cast<const char*>(&wire), sizeof wire};
+}
+
+absl::StatusOr<Position> ReadPosition(const std::string& bytes) {
+  if (bytes.empty()) return Position{};
+  const absl::Status malformed =
+      absl::InvalidArgumentError("position: it is not one that a stream gave out");
+  WirePosition wire;
+  if (bytes.size() != sizeof wire) return malformed;
+  std::memcpy(&wire, bytes.data(), sizeof wire);
+  if (wire.version != 1 || wire.lattice > 1 || wire.side < -1 || wire.side > 1 ||
+      wire.done > INT64_MAX) {
+    return malformed;
+  }
+  if (wire.has_hinge == 0) return Position{.done = wire.done};
+  const auto [p, q, k] = wire.triple;
+  const absl::StatusOr<Hinge> hinge = Hinge::Create(static_cast<Lattice>(wire.lattice), p, q, k);
+  if (!hinge.ok()) return malformed;
+  return Position{wire.done, *hinge, wire.turn, static_cast<Side>(wire.side)};
+}
+
+absl::StatusOr<Located> LocateMap(const v1::BareMap& map, const Call& call) {
+  HINGEROT_ASSIGN_OR_RETURN(const Disk disk,
+                            ReadDisk(map.radius(), map.lattice(), call.limits().map_radius));
+  const DiskRows rows(disk);
+  int16_t image[2];
+  if (map.points().size() != rows.size() * sizeof image) {
+    return absl::InvalidArgumentError(
+        absl::StrCat("map: it has ", map.points().size(), " bytes, but the ", rows.size(),
+                     " points of radius ", disk.radius, " need ", rows.size() * sizeof image));
+  }
+  const DiskRows::Row* row = rows.rows().data();  // Pairs are read in order, so keep the row.
+  const auto pair = [&](size_t i) {
+    if (i - row->start >= static_cast<size_t>(row->length)) {
+      row = &rows.rows()[rows.rows().front().first.y - rows[i].y];
+    }
+    std::memcpy(image, map.points().data() + i * sizeof image, sizeof image);
+    return PointPair{{row->first.x + static_cast<int32_t>(i - row->start), row->first.y},
+                     {image[0], image[1]}};
+  };
+  return LocatePairs(disk.lattice, rows.size(), pair, call.resources());
+}
+
+absl::StatusOr<Source> ReadSource(const v1::Image* image, const std::string& state,
+                                  const v1::PictureOptions& options, Call& call) {
+  if (!v1::Mode_IsValid(options.mode())) return UnknownValue("mode", options.mode());
+  if (!v1::Canvas_IsValid(options.canvas())) return UnknownValue("canvas", options.canvas());
+  Source source;
+  source.options.mode = options.mode() == v1::MODE_LAYERS ? Mode::kLayers : Mode::kFilled;
+  source.options.canvas =
+      options.canvas() == v1::CANVAS_SAME ? CanvasRule::kSame : CanvasRule::kFit;
+  source.options.second_layer = options.second_layer();
+  if (options.has_center()) {
+    HINGEROT_ASSIGN_OR_RETURN(source.options.center, ReadCenter(options.center(), "center"));
+  }
+
+  if (image != nullptr) {
+    HINGEROT_ASSIGN_OR_RETURN(source.image, ReadImage(*image, "image"));
+    source.sample_type = image->sample_type();
+    source.metadata = AsBytes(image->metadata());
+  } else if (state.empty()) {
+    return absl::InvalidArgumentError("the request has neither an image nor a state");
+  } else {
+    HINGEROT_RETURN_IF_ERROR(ReadState(state, source, call));
+  }
+  source.sample_type = std::max(source.sample_type, v1::SAMPLE_TYPE_UINT8);
+
+  const std::string& fill = options.fill();
+  if (!fill.empty() && std::ssize(fill) != source.image.pixel_bytes) {
+    return absl::InvalidArgumentError(absl::StrCat(
+        "fill: it has ", fill.size(), " bytes, but a pixel has ", source.image.pixel_bytes));
+  }
+  std::copy(fill.begin(), fill.end(), source.options.fill.begin());
+  return source;
+}
+
+}  // namespace hingerot::server

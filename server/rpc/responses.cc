@@ -1,0 +1,67 @@
+#include "server/rpc/responses.h"
+
+#include <memory>
+
+namespace hingerot::server {
+
+v1::Lattice ToProto(Lattice lattice) {
+  return lattice == Lattice::kPixel ? v1::LATTICE_PIXEL : v1::LATTICE_CORNER;
+}
+
+v1::Hinge ToProto(Hinge hinge) {
+  v1::Hinge message;
+  message.set_p(hinge.triple().p);
+  message.set_q(hinge.triple().q);
+  message.set_k(hinge.triple().k);
+  message.set_degrees(Angle::FromHinge(hinge).Degrees());
+  return message;
+}
+
+v1::Interval ToProto(const Interval& interval) {
+  v1::Interval message;
+  *message.mutable_lower() = ToProto(interval.lower);
+  *message.mutable_upper() = ToProto(interval.upper);
+  message.set_includes_lower(interval.includes_lower);
+  message.set_includes_upper(interval.includes_upper);
+  message.set_on_hinge(interval.on_hinge());
+  if (interval.on_hinge()) return message;
+  const Angle simplest = SimplestPythagorean(interval);
+  const PythagoreanTriple triple = *simplest.pythagorean();
+  v1::Pythagorean& pythagorean = *message.mutable_pythagorean();
+  pythagorean.set_a(triple.a);
+  pythagorean.set_b(triple.b);
+  pythagorean.set_c(triple.c);
+  pythagorean.set_degrees(simplest.Degrees());
+  return message;
+}
+
+v1::PictureInfo Describe(const PicturePlan& plan, const Source& source) {
+  const Layout& layout = plan.layout;
+  v1::PictureInfo info;
+  info.set_width(layout.canvas.width);
+  info.set_height(layout.canvas.height);
+  info.set_layers(plan.layers);
+  info.set_pixel_bytes(layout.pixel_bytes);
+  info.set_channels(layout.pixel_bytes / SampleBytes(source.sample_type));
+  info.set_sample_type(source.sample_type);
+  info.mutable_center()->set_column(layout.canvas.center().half_column / 2.0);
+  info.mutable_center()->set_row(layout.canvas.center().half_row / 2.0);
+  info.set_lattice(ToProto(layout.canvas.lattice()));
+  info.set_fill(layout.fill.data(), layout.pixel_bytes);
+  if (source.restored) info.set_metadata_bytes(static_cast<uint32_t>(source.metadata.size()));
+  return info;
+}
+
+absl::Status WriteChunks(Call& call, const google::protobuf::MessageLite& last, int field,
+                         const SharedBytes& data) {
+  std::span<const uint8_t> rest = data.bytes;
+  if (rest.size() > kChunkBytes) {
+    const std::unique_ptr<google::protobuf::MessageLite> empty(last.New());
+    for (; rest.size() > kChunkBytes; rest = rest.subspan(kChunkBytes)) {
+      HINGEROT_RETURN_IF_ERROR(call.Write(*empty, field, {rest.first(kChunkBytes), data.owner}));
+    }
+  }
+  return call.Write(last, field, {rest, data.owner});
+}
+
+}  // namespace hingerot::server

@@ -1,0 +1,150 @@
+// StreamFrames and StreamMaps.
+#include <algorithm>
+
+#include "hingerot/core/rotation_map.h"
+#include "hingerot/core/sweep.h"
+#include "server/rpc/handlers.h"
+#include "server/rpc/requests.h"
+#include "server/rpc/responses.h"
+
+namespace hingerot::server {
+namespace {
+
+static_assert(Batch::kMaxBytes <= kChunkBytes, "a batch of several frames is never split");
+
+template <class Request>
+absl::StatusOr<SweepOptions> ReadSweepOptions(const Request& request, const BoundedAngle& start,
+                                              Call& call) {
+  if (request.compress()) call.Compress();
+  HINGEROT_ASSIGN_OR_RETURN(const Position position, ReadPosition(request.position()));
+  return SweepOptions{.start = start,
+                      .position = position,
+                      .key_frames_only = request.key_frames_only(),
+                      .resources = call.resources()};
+}
+
+v1::StreamInfo Describe(const Sweep::Info& sweep) {
+  v1::StreamInfo info;
+  info.set_frame_count(sweep.frames);
+  info.set_frame_count_is_estimate(sweep.frames_is_estimate);
+  info.set_radius(sweep.disk.radius);
+  info.set_error_bound_degrees(sweep.error_bound_degrees);
+  return info;
+}
+
+v1::MapInfo Describe(Disk disk) {
+  const DiskRows rows(disk);
+  v1::MapInfo info;
+  info.set_radius(disk.radius);
+  info.set_lattice(ToProto(disk.lattice));
+  info.set_point_count(static_cast<uint32_t>(rows.size()));
+  info.set_top_q(rows.rows().front().first.y);
+  for (const DiskRows::Row& row : rows.rows()) {
+    info.add_first_p(row.first.x);
+    info.add_row_length(row.length);
+  }
+  return info;
+}
+
+void NameFrames(const Batch& batch, v1::Frames& frames) {
+  frames.set_first_index(batch.first_index);
+  frames.set_count(static_cast<uint32_t>(batch.frames));
+  frames.clear_angles();
+  if (batch.angle) frames.add_angles(batch.angle->ToString());
+  Pack(batch.hinges, frames.mutable_hinges());
+  Pack(batch.sides, frames.mutable_sides());
+  frames.set_position(EncodePosition(batch.position));
+}
+
+// `response` keeps its memory from one batch to the next.
+template <class Response>
+absl::Status WriteDeltas(const Batch& batch, Response& response, Call& call) {
+  const size_t cell_bytes = batch.cells.empty() ? 0 : batch.values.size() / batch.cells.size();
+  const size_t most = kChunkBytes / (sizeof(uint32_t) + cell_bytes);
+  const auto pack = [&](size_t first, size_t count, v1::Delta& delta) {
+    Pack(batch.cells.subspan(first, count), delta.mutable_cells());
+    Pack(batch.values.subspan(first * cell_bytes, count * cell_bytes), delta.mutable_values());
+  };
+  size_t sent = 0;
+  for (Response part; batch.cells.size() - sent > most; sent += most) {
+    pack(sent, most, *part.mutable_delta());
+    HINGEROT_RETURN_IF_ERROR(call.Write(part));
+  }
+  // Only a batch of one frame is ever split, and that frame ends with the last write.
+  const auto rest = static_cast<uint32_t>(batch.cells.size() - sent);
+  pack(sent, rest, *response.mutable_delta());
+  Pack(sent == 0 ? batch.ends : std::span(&rest, 1), response.mutable_delta()->mutable_ends());
+  NameFrames(batch, *response.mutable_frames());
+  return call.Write(response);
+}
+
+template <class Response>
+absl::Status WriteFrames(Sweep& sweep, Call& call) {
+  Response key;
+  Response deltas;
+  for (;;) {
+    HINGEROT_ASSIGN_OR_RETURN(const Batch batch, sweep.Next());
+    if (batch.frames == 0) return absl::OkStatus();
+    if (batch.key) NameFrames(batch, *key.mutable_frames());
+    HINGEROT_RETURN_IF_ERROR(
+        batch.key ? WriteChunks(call, key, Response::kKeyFieldNumber, {batch.frame, batch.owner})
+                  : WriteDeltas(batch, deltas, call));
+    call.CountFrames(batch.frames);
+  }
+}
+
+struct MapSource {
+  Disk disk;
+  BoundedAngle angle;
+};
+
+absl::StatusOr<MapSource> ReadMapSource(const v1::StreamMapsRequest& request, const Call& call) {
+  if (request.has_map()) {
+    HINGEROT_ASSIGN_OR_RETURN(const Located located, LocateMap(request.map(), call));
+    const Interval& interval = located.intervals.front();
+    return MapSource{{located.radius, interval.lower.lattice()}, Representative(interval)};
+  }
+  const v1::MapState& state = request.state();
+  HINGEROT_ASSIGN_OR_RETURN(const Disk disk,
+                            ReadDisk(state.radius(), state.lattice(), call.limits().map_radius));
+  HINGEROT_ASSIGN_OR_RETURN(const Angle angle,
+                            ReadAngle(state.angle(), "angle", kMaxAccumulatedAngleCharacters));
+  return MapSource{disk, {angle}};
+}
+
+}  // namespace
+
+absl::Status HandleStreamFrames(const v1::StreamFramesRequest& request, Call& call) {
+  HINGEROT_ASSIGN_OR_RETURN(const Schedule schedule,
+                            ReadSchedule(request.schedule(), call.limits()));
+  HINGEROT_ASSIGN_OR_RETURN(const Source source, ReadSource(request, call));
+  HINGEROT_ASSIGN_OR_RETURN(const SweepOptions options,
+                            ReadSweepOptions(request, source.angle, call));
+  HINGEROT_ASSIGN_OR_RETURN(Sweep sweep,
+                            Sweep::OfPictures(source.image, source.options, schedule, options));
+  HINGEROT_RETURN_IF_ERROR(call.Reserve(sweep.info().memory_bytes, "the canvas"));
+
+  v1::StreamFramesResponse header;
+  *header.mutable_picture() = Describe(*sweep.info().picture, source);
+  *header.mutable_stream() = Describe(sweep.info());
+  HINGEROT_RETURN_IF_ERROR(WriteHeader(call, header, source));
+  return WriteFrames<v1::StreamFramesResponse>(sweep, call);
+}
+
+absl::Status HandleStreamMaps(const v1::StreamMapsRequest& request, Call& call) {
+  HINGEROT_ASSIGN_OR_RETURN(const Schedule schedule,
+                            ReadSchedule(request.schedule(), call.limits()));
+  HINGEROT_ASSIGN_OR_RETURN(const MapSource source, ReadMapSource(request, call));
+  HINGEROT_ASSIGN_OR_RETURN(const SweepOptions options,
+                            ReadSweepOptions(request, source.angle, call));
+  HINGEROT_ASSIGN_OR_RETURN(Sweep sweep, Sweep::OfMaps(source.disk, schedule, options));
+  HINGEROT_RETURN_IF_ERROR(call.Reserve(sweep.info().memory_bytes, "the map"));
+
+  v1::StreamMapsResponse header;
+  *header.mutable_map() = Describe(source.disk);
+  *header.mutable_stream() = Describe(sweep.info());
+  HINGEROT_RETURN_IF_ERROR(call.Write(header));
+  return WriteFrames<v1::StreamMapsResponse>(sweep, call);
+}
+
+}  // namespace hingerot::server
