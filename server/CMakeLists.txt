@@ -21,9 +21,7 @@ target_link_libraries(hingerot_server_parts
   PUBLIC hingerot_core absl::strings
   PRIVATE absl::str_format OpenSSL::Crypto Threads::Threads)
 
-if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/rpc/CMakeLists.txt)
-  add_subdirectory(rpc)
-endif()
+add_subdirectory(rpc)
 
 # The service on a socket or in process: server/server.h.
 add_library(hingerot_server STATIC
@@ -35,10 +33,6 @@ add_library(hingerot_server STATIC
 target_link_libraries(hingerot_server
   PUBLIC hingerot_server_parts PkgConfig::hingerot_grpc
   PRIVATE hingerot_rpc hingerot_proto)
-
-if(NOT TARGET hingerot_rpc)
-  return()
-endif()
 
 set(health ${CMAKE_CURRENT_BINARY_DIR}/health.pb)
 add_custom_command(

@@ -20,6 +20,7 @@ function(hingerot_add_fuzzer name)
 endfunction()
 
 hingerot_add_fuzzer(map_text LIBRARIES hingerot_map_text)
+hingerot_add_fuzzer(request LIBRARIES hingerot_server hingerot_rpc)
 hingerot_add_fuzzer(response LIBRARIES hingerot_client)
 foreach(name fill metadata name_pattern npy)
   hingerot_add_fuzzer(${name} LIBRARIES hingerot_files)

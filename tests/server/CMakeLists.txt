@@ -2,3 +2,6 @@
 hingerot_add_test(server_parts_test
   SOURCES hinge_cache_test.cc parts_test.cc
   LIBRARIES hingerot_server_parts)
+
+hingerot_add_pytest(server_operations operations_test.py)
+hingerot_add_pytest(server_load load_test.py)
