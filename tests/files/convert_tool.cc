@@ -10,6 +10,7 @@
 #include "client/files/read.h"
 #include "client/files/write.h"
 #include "hingerot/core/status_macros.h"
+#include "tests/support/netpbm_leaks.h"
 
 namespace hingerot::files {
 namespace {

@@ -15,6 +15,7 @@
 #include "client/files/output_file.h"
 #include "client/files/read.h"
 #include "client/files/write.h"
+#include "tests/support/netpbm_leaks.h"
 
 namespace hingerot::files {
 namespace {

@@ -32,22 +32,22 @@ struct Band {
 absl::StatusOr<Band> Deflate(std::string_view data, bool last) {
   Band band = {std::string(), isal_adler32(1, Bytes(data), data.size()), data.size()};
   const size_t room = data.size() + data.size() / 8 + 1024;
-  const auto memory = std::make_unique_for_overwrite<uint8_t[]>(ISAL_DEF_LVL2_DEFAULT + room);
+  const auto memory = std::make_unique_for_overwrite<uint8_t[]>(ISAL_DEF_LVL1_DEFAULT + room);
   const auto stream = std::make_unique<isal_zstream>();
   isal_deflate_stateless_init(stream.get());
-  stream->level = 2;
+  stream->level = 1;
   stream->level_buf = memory.get();
-  stream->level_buf_size = ISAL_DEF_LVL2_DEFAULT;
+  stream->level_buf_size = ISAL_DEF_LVL1_DEFAULT;
   stream->flush = last ? NO_FLUSH : FULL_FLUSH;
   stream->end_of_stream = last ? 1 : 0;
   stream->next_in = const_cast<uint8_t*>(Bytes(data));
   stream->avail_in = data.size();
-  stream->next_out = memory.get() + ISAL_DEF_LVL2_DEFAULT;
+  stream->next_out = memory.get() + ISAL_DEF_LVL1_DEFAULT;
   stream->avail_out = room;
   if (isal_deflate_stateless(stream.get()) != COMP_OK) {
     return absl::InternalError("cannot compress the PNG data");
   }
-  band.deflated = View(memory.get() + ISAL_DEF_LVL2_DEFAULT, stream->total_out);
+  band.deflated = View(memory.get() + ISAL_DEF_LVL1_DEFAULT, stream->total_out);
   return band;
 }
 

@@ -1,5 +1,6 @@
 // PBM, PGM, PPM and PAM.
 #include <cerrno>
+#include <cstddef>
 #include <cstdio>
 #include <mutex>
 
@@ -79,9 +80,9 @@ absl::Status DecodePnm(Decoding& d) {
     return std::feof(file) != 0 ? d.CutOff() : d.Damaged(netpbm_error.data());
   };
 
-  if (!CatchJump(jump, [&] { pnm_readpaminit(file, &header, PAM_STRUCT_SIZE(tuple_type)); })) {
-    return failure();
-  }
+  // The fields that we want filled. PAM_STRUCT_SIZE finds the same through a null pointer.
+  constexpr int kHeaderBytes = offsetof(pam, tuple_type) + sizeof header.tuple_type;
+  if (!CatchJump(jump, [&] { pnm_readpaminit(file, &header, kHeaderBytes); })) return failure();
   HINGEROT_RETURN_IF_ERROR(
       d.Allocate(header.width, header.height, header.depth,
                  header.maxval > 255 ? SampleType::kUint16 : SampleType::kUint8));
