@@ -7,6 +7,9 @@ target_link_libraries(hingerot_map_text PUBLIC absl::status absl::statusor absl:
                                                absl::str_format absl::cord)
 
 add_executable(hingerot
+  align.cc
+  align_pictures.cc
+  align_report.cc
   canvas.cc
   command_line.cc
   hinge_density.cc

@@ -36,6 +36,7 @@ std::unique_ptr<Command> MakeSweepCommand();
 std::unique_ptr<Command> MakeHingesCommand();
 std::unique_ptr<Command> MakeMapCommand();
 std::unique_ptr<Command> MakeLocateCommand();
+std::unique_ptr<Command> MakeAlignCommand();
 std::unique_ptr<Command> MakeInfoCommand();
 std::unique_ptr<Command> MakeHealthCommand();
 

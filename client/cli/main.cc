@@ -22,6 +22,7 @@ absl::Status Run(int argc, const char* const* argv, Session& session) {
            MakeHingesCommand,
            MakeMapCommand,
            MakeLocateCommand,
+           MakeAlignCommand,
            MakeInfoCommand,
            MakeHealthCommand,
        }) {

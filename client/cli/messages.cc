@@ -87,9 +87,16 @@ bool IsUsageError(const absl::Status& status) {
 
 absl::Status BlameOption(const absl::Status& status) {
   constexpr std::pair<const char*, const char*> kOptions[] = {
-      {"angle:", "--angle:"},   {"from_angle:", "--from:"}, {"to_angle:", "--to:"},
-      {"step:", "--step:"},     {"frames:", "--frames:"},   {"center:", "--center:"},
-      {"radius:", "--radius:"}, {"fill:", "--fill:"},
+      {"angle:", "--angle:"},
+      {"from_angle:", "--from:"},
+      {"to_angle:", "--to:"},
+      {"step:", "--step:"},
+      {"frames:", "--frames:"},
+      {"center:", "--center:"},
+      {"radius:", "--radius:"},
+      {"fill:", "--fill:"},
+      {"fixed_center:", "--fixed-center:"},
+      {"turned_center:", "--turned-center:"},
   };
   if (!absl::IsInvalidArgument(status) && !absl::IsOutOfRange(status)) return status;
   absl::string_view message = status.message();

@@ -8,6 +8,13 @@ v1::Lattice ToProto(Lattice lattice) {
   return lattice == Lattice::kPixel ? v1::LATTICE_PIXEL : v1::LATTICE_CORNER;
 }
 
+v1::Center ToProto(Center center) {
+  v1::Center result;
+  result.set_column(center.half_column / 2.0);
+  result.set_row(center.half_row / 2.0);
+  return result;
+}
+
 v1::Hinge ToProto(Hinge hinge) {
   v1::Hinge message;
   message.set_p(hinge.triple().p);
@@ -44,8 +51,7 @@ v1::PictureInfo Describe(const PicturePlan& plan, const Source& source) {
   info.set_pixel_bytes(layout.pixel_bytes);
   info.set_channels(layout.pixel_bytes / SampleBytes(source.sample_type));
   info.set_sample_type(source.sample_type);
-  info.mutable_center()->set_column(layout.canvas.center().half_column / 2.0);
-  info.mutable_center()->set_row(layout.canvas.center().half_row / 2.0);
+  *info.mutable_center() = ToProto(layout.canvas.center());
   info.set_lattice(ToProto(layout.canvas.lattice()));
   info.set_fill(layout.fill.data(), layout.pixel_bytes);
   if (source.restored) info.set_metadata_bytes(static_cast<uint32_t>(source.metadata.size()));

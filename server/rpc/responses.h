@@ -15,6 +15,7 @@
 namespace hingerot::server {
 
 v1::Lattice ToProto(Lattice lattice);
+v1::Center ToProto(Center center);
 v1::Hinge ToProto(Hinge hinge);
 v1::Interval ToProto(const Interval& interval);  // With its simplest Pythagorean angle.
 

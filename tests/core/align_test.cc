@@ -187,6 +187,7 @@ TEST(Align, HasNoAnswerForFeaturelessPictures) {
     EXPECT_TRUE(Search(flat, noise, {.score = score}).peaks.empty());
     EXPECT_TRUE(Search(noise, flat, {.score = score}).peaks.empty());
     EXPECT_TRUE(Search(dot, dot, {.score = score}).peaks.empty());
+    EXPECT_TRUE(Search(dot, dot, {.score = score, .to = A("359")}).peaks.empty());
     EXPECT_TRUE(Search(noise, noise, {.score = score, .mask = mask}).peaks.empty());
   }
   mask[50] = 1;

@@ -14,16 +14,15 @@ namespace hingerot::align {
 // The square of cells around a disk. No point of the disk leaves it at any angle.
 class Square {
  public:
-  explicit Square(Disk disk)
-      : side_(2 * disk.radius + 1 - Parity(disk.lattice)),
-        origin_((side_ - 1 - disk.radius) * side_ + disk.radius) {}
+  explicit Square(Disk disk) : side_(2 * disk.radius + 1 - Parity(disk.lattice)) {}
 
   size_t cells() const { return static_cast<size_t>(side_ * side_); }
-  ptrdiff_t CellAt(HalfPoint z) const { return origin_ + (z.x >> 1) - (z.y >> 1) * side_; }
+  ptrdiff_t CellAt(HalfPoint z) const { return (side_ * side_ - 1 + z.x - z.y * side_) >> 1; }
+  // From a cell to the one so many half pixels right and up.
+  ptrdiff_t Offset(int32_t right, int32_t up) const { return right / 2 - up / 2 * side_; }
 
  private:
   ptrdiff_t side_;
-  ptrdiff_t origin_;
 };
 
 // The largest x of the disk's points in row `y`, or a negative number if it has none.

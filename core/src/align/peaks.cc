@@ -25,8 +25,8 @@ int32_t TailSector(std::span<const Stretch> stretches, size_t i) {
   return i + 1 < stretches.size() ? stretches[i + 1].sector : kAlignSectors - 1;
 }
 
-// The runs that the stretches name, joined across their ends. Empty if a full turn is one run.
-std::vector<Candidate> JoinRuns(std::span<const Stretch> stretches, bool is_full_turn) {
+// The runs that the stretches name, joined across their ends. Empty if one run holds every map.
+std::vector<Candidate> JoinRuns(std::span<const Stretch> stretches, const Range& range) {
   std::vector<Candidate> runs;
   for (size_t i = 0; i < stretches.size(); ++i) {
     const auto& [sector, head, best, tail] = stretches[i];
@@ -39,7 +39,11 @@ std::vector<Candidate> JoinRuns(std::span<const Stretch> stretches, bool is_full
     if (tail.first != best.first) runs.push_back({tail, sector, sector});
     runs.back().last_sector = TailSector(stretches, i);
   }
-  if (is_full_turn && runs.back().run.cost == runs.front().run.cost) {
+  // A range can come round to its first map while still short of a full turn.
+  const bool comes_round =
+      range.degrees() > 180 && runs[0].run.first.hinge == runs[0].run.last.hinge;
+  if (runs.size() == 1 && comes_round) return {};
+  if (range.is_full_turn() && runs.back().run.cost == runs.front().run.cost) {
     runs.front().run.first = runs.back().run.first;
     runs.front().first_sector = runs.back().first_sector - kAlignSectors;
     runs.pop_back();
@@ -163,7 +167,7 @@ std::vector<Cost> BestOfSectors(std::span<const Stretch> stretches) {
 std::vector<Summit> FindSummits(std::span<const Stretch> stretches, std::span<const Cost> sectors,
                                 Disk disk, const Range& range, const AlignOptions& options) {
   const Circle circle(range, options.separation_degrees);
-  std::vector<Candidate> runs = JoinRuns(stretches, range.is_full_turn());
+  std::vector<Candidate> runs = JoinRuns(stretches, range);
   std::erase_if(runs, [&](const Candidate& run) { return !circle.IsBestNearby(run, sectors); });
   std::vector<Summit> summits;
   while (!runs.empty() && std::ssize(summits) < options.peaks) {

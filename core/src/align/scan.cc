@@ -29,7 +29,12 @@ struct Block {
       while (last + 1 < end && keys[last + 1] == keys[i]) ++last;
       return Run{Cost(keys[i]), PlaceOf(first), PlaceOf(last)};
     };
-    const size_t best = std::min_element(keys.data() + begin, keys.data() + end) - keys.data();
+    // Faster in two passes: std::min_element would wait for a load after each comparison.
+    Key least = keys[begin];
+    for (size_t i = begin; i < end; ++i) {
+      if (keys[i] < least) least = keys[i];
+    }
+    const size_t best = std::find(keys.data() + begin, keys.data() + end, least) - keys.data();
     return {sector, run_around(begin), run_around(best), run_around(end - 1)};
   }
 
@@ -63,10 +68,13 @@ struct Recorder {
   void OnMove(const Move& move) {
     const ptrdiff_t cell = square.CellAt(move.source);
     const ptrdiff_t from = square.CellAt(move.from);
-    ptrdiff_t step = square.CellAt(move.to) - from;
+    // Once inlined, these two are constants.
+    const int32_t right = move.to.x - move.from.x;
+    const int32_t up = move.to.y - move.from.y;
+    ptrdiff_t step = square.Offset(right, up);
     if (mask != nullptr) step *= mask[cell];
     // Ties go right and up, so a point that moves left or down has not yet done so on the hinge.
-    scorer.Move(cell, from, from + step, move.to.x < move.from.x || move.to.y < move.from.y);
+    scorer.Move(cell, from, from + step, right + up < 0);
   }
 
   void OnStep(Hinge hinge, Side) {

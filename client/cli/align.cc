@@ -1,0 +1,218 @@
+// hingerot align: the rotation that takes one picture to another.
+#include <algorithm>
+
+#include "absl/strings/match.h"
+#include "absl/strings/str_cat.h"
+#include "client/cli/align_pictures.h"
+#include "client/cli/align_report.h"
+#include "client/cli/canvas.h"
+#include "client/cli/command.h"
+#include "client/cli/messages.h"
+#include "client/cli/pictures.h"
+#include "hingerot/core/status_macros.h"
+
+namespace hingerot::cli {
+namespace {
+
+constexpr uint32_t kMostPeaks = 64;
+// Enough to rule out a center, in about a millisecond.
+constexpr uint32_t kProbeRadius = 24;
+
+// Adds to the server's advice the options that follow it.
+absl::Status NameOptions(const absl::Status& status) {
+  const std::string message(status.message());
+  if (absl::StartsWith(message, "the range of angles")) return UsageError("--to: " + message);
+  for (const auto& [words, options] : {std::pair{"lattices", "--fixed-center, --turned-center"},
+                                       std::pair{"narrow the range", "--from, --to, --radius"}}) {
+    if (absl::StrContains(message, words)) {
+      return {status.code(), absl::StrCat(message, " (", options, ")")};
+    }
+  }
+  return status;
+}
+
+absl::StatusOr<v1::AlignResult> Search(v1::AlignRequest request, Session& session) {
+  HINGEROT_ASSIGN_OR_RETURN(const client::Client client, session.Connect());
+  ProgressBar bar;
+  absl::StatusOr<v1::AlignResult> result = client.Align(
+      std::move(request), [&](double done) { bar.Update(done); }, session.call_options());
+  if (!result.ok()) return NameOptions(result.status());
+  return result;
+}
+
+bool IsPerfect(const v1::AlignResult& result, v1::Score score) {
+  return !result.peaks().empty() && result.peaks(0).score() == (score == v1::SCORE_CORRELATION);
+}
+
+// A picture with an odd and an even side turns about a pixel beside its middle. Along each even
+// side of the turned picture, that pixel may then be either of the middle two.
+std::vector<v1::Center> DoubtfulCenters(const v1::AlignRequest& request) {
+  const bool is_mixed = (request.fixed().width() + request.fixed().height()) % 2 == 1;
+  if (!is_mixed || request.has_fixed_center() || request.has_turned_center()) return {};
+  const auto width = static_cast<int>(request.turned().width());
+  const auto height = static_cast<int>(request.turned().height());
+  std::vector<v1::Center> centers;
+  for (int column = width / 2; column >= (width - 1) / 2; --column) {
+    for (int row = height / 2; row >= (height - 1) / 2; --row) {
+      centers.emplace_back().set_column(column);
+      centers.back().set_row(row);
+    }
+  }
+  if (centers.size() == 1) centers.clear();
+  return centers;
+}
+
+// Searches about the default centers, unless a doubtful one gives a perfect match.
+absl::StatusOr<v1::AlignResult> SearchCenters(v1::AlignRequest request, Session& session) {
+  for (const v1::Center& center : DoubtfulCenters(request)) {
+    v1::AlignRequest trial = request;
+    *trial.mutable_turned_center() = center;
+    v1::AlignRequest probe = trial;
+    if (probe.radius() == 0 || probe.radius() > kProbeRadius) probe.set_radius(kProbeRadius);
+    // A picture too small for the probe refuses it, and is quick to search in full.
+    const absl::StatusOr<v1::AlignResult> rough = Search(std::move(probe), session);
+    if (!rough.ok() && !absl::IsInvalidArgument(rough.status())) return rough;
+    if (rough.ok() && !rough->peaks().empty() && !IsPerfect(*rough, request.score())) continue;
+    absl::StatusOr<v1::AlignResult> result = Search(std::move(trial), session);
+    if (result.ok() ? IsPerfect(*result, request.score())
+                    : !absl::IsInvalidArgument(result.status())) {
+      return result;
+    }
+  }
+  return Search(std::move(request), session);
+}
+
+absl::Status NoAnswer(const v1::AlignResult& result) {
+  return absl::NotFoundError(absl::StrCat(
+      "no answer: ", result.pixels() == 0 ? "the mask leaves no pixel" : "a picture is featureless",
+      " on the disk of radius ", result.radius(), ", so no rotation is better than another"));
+}
+
+class AlignCommand final : public Command {
+ public:
+  CommandSpec Describe() override {
+    return {"align",
+            "Find the turn that takes FIXED to TURNED, by scoring every distinct one",
+            {Required(Text("FIXED", "", "The picture to turn", fixed_)),
+             Required(Text("TURNED", "", "The picture to match", turned_)),
+             Whole("--radius", "M", "Of the disk compared (default: the largest inside both)", 1,
+                   radius_),
+             CenterOption("--center", "In both pictures (default: their middles)", center_),
+             CenterOption("--fixed-center", "In FIXED alone", fixed_center_),
+             CenterOption("--turned-center", "In TURNED alone", turned_center_),
+             range_.FromOption(), range_.ToOption(),
+             Text("--mask", "FILE", "Leave out pixels of TURNED where this is black or transparent",
+                  mask_),
+             Choice<v1::Score>("--score",
+                               "differing suits labels; correlation, changed lighting "
+                               "(default: squared)",
+                               {{"squared", v1::SCORE_SQUARED_DIFFERENCE},
+                                {"differing", v1::SCORE_DIFFERING_PIXELS},
+                                {"correlation", v1::SCORE_CORRELATION}},
+                               score_),
+             Whole("--peaks", "N", "The most peaks to list, up to 64 (default: 8)", 1, peaks_),
+             Real("--separation", "DEGREES", "The least distance between peaks (default: 5)", 1e-9,
+                  180, separation_),
+             Text("--plot", "FILE", "Draw score against angle", plot_),
+             Text("-o,--output", "FILE", "Write TURNED turned back, to lie over FIXED", output_)},
+            {"hingerot align photo.png turned.png --plot scores.png -o back.png",
+             "hingerot align scan.tif rescan.tif --from -5 --to 5 --score correlation"}};
+  }
+
+  absl::Status Run(Session& session) override {
+    HINGEROT_RETURN_IF_ERROR(CheckOptions());
+    HINGEROT_ASSIGN_OR_RETURN(const NamedPicture fixed, NamedPicture::Read(fixed_));
+    HINGEROT_ASSIGN_OR_RETURN(NamedPicture turned, NamedPicture::Read(turned_));
+    if (!output_.empty()) {
+      HINGEROT_RETURN_IF_ERROR(files::CheckWritable(output_, turned.picture.info).status());
+    }
+    HINGEROT_ASSIGN_OR_RETURN(v1::AlignRequest request, MakeRequest(fixed, turned));
+    HINGEROT_ASSIGN_OR_RETURN(const v1::AlignResult result,
+                              SearchCenters(std::move(request), session));
+    if (result.peaks().empty()) return NoAnswer(result);
+    // The answer goes first, so that a full disk does not lose a long search.
+    HINGEROT_RETURN_IF_ERROR(PrintAlignment(result));
+    if (!plot_.empty()) HINGEROT_RETURN_IF_ERROR(PlotAlignment(result, score_, plot_));
+    if (output_.empty()) return absl::OkStatus();
+    return WriteTurnedBack(std::move(turned.picture), fixed.picture.info, result, session);
+  }
+
+ private:
+  absl::Status CheckOptions() const {
+    if (peaks_ > kMostPeaks) return UsageError("--peaks: expected a number from 1 to 64");
+    if ((fixed_ == "-") + (turned_ == "-") + (mask_ == "-") > 1) {
+      return UsageError("only one picture can come from standard input");
+    }
+    for (const auto& [option, path] : {std::pair{"--plot", plot_}, std::pair{"-o", output_}}) {
+      if (path == "-") return UsageError(absl::StrCat(option, ": standard output takes the JSON"));
+      if (!path.empty()) HINGEROT_RETURN_IF_ERROR(Canvas::CheckFormat(option, path));
+    }
+    if (!plot_.empty() && !output_.empty() && Resolve(plot_) == Resolve(output_)) {
+      return UsageError("--plot and -o name one file");
+    }
+    return absl::OkStatus();
+  }
+
+  absl::StatusOr<v1::AlignRequest> MakeRequest(const NamedPicture& fixed,
+                                               const NamedPicture& turned) const {
+    v1::AlignRequest request;
+    HINGEROT_ASSIGN_OR_RETURN(auto images, ComparableImages(fixed, turned, score_));
+    *request.mutable_fixed() = std::move(images.first);
+    *request.mutable_turned() = std::move(images.second);
+    if (!mask_.empty()) {
+      HINGEROT_ASSIGN_OR_RETURN(const NamedPicture mask, NamedPicture::Read(mask_));
+      HINGEROT_ASSIGN_OR_RETURN(*request.mutable_mask(), MaskBytes(mask, turned));
+    }
+    if (const auto& c = fixed_center_ ? fixed_center_ : center_)
+      *request.mutable_fixed_center() = *c;
+    if (const auto& c = turned_center_ ? turned_center_ : center_) {
+      *request.mutable_turned_center() = *c;
+    }
+    range_.ApplyTo(request);
+    request.set_radius(radius_);
+    request.set_score(score_);
+    request.set_peaks(peaks_);
+    request.set_separation_degrees(separation_);
+    request.set_return_curve(!plot_.empty());
+    return request;
+  }
+
+  absl::Status WriteTurnedBack(files::Picture turned, const files::PictureInfo& fixed,
+                               const v1::AlignResult& result, Session& session) const {
+    files::PictureInfo info = turned.info;
+    info.width = fixed.width;
+    info.height = fixed.height;
+    v1::RotateRequest request;
+    *request.mutable_image() = ToImage(std::move(turned));
+    request.mutable_angle()->set_text(result.peaks(0).inverse_angle());
+    *request.mutable_options()->mutable_center() = result.turned_center();
+    HINGEROT_ASSIGN_OR_RETURN(const client::Client client, session.Connect());
+    HINGEROT_ASSIGN_OR_RETURN(const client::Rotated back,
+                              client.Rotate(std::move(request), session.call_options()));
+    if (back.picture.pixel_bytes() != info.pixel_bytes()) {
+      return absl::InternalError("the server sent pixels of another size");
+    }
+    return WriteWithNotes(output_, info,
+                          Overlay(back.picture, back.data, info, result.fixed_center()));
+  }
+
+  std::string fixed_;
+  std::string turned_;
+  uint32_t radius_ = 0;
+  std::optional<v1::Center> center_;
+  std::optional<v1::Center> fixed_center_;
+  std::optional<v1::Center> turned_center_;
+  RangeOptions range_;
+  std::string mask_;
+  v1::Score score_ = v1::SCORE_SQUARED_DIFFERENCE;
+  uint32_t peaks_ = 0;
+  double separation_ = 0;
+  std::string plot_;
+  std::string output_;
+};
+
+}  // namespace
+
+std::unique_ptr<Command> MakeAlignCommand() { return std::make_unique<AlignCommand>(); }
+
+}  // namespace hingerot::cli
