@@ -6,6 +6,7 @@ find_library(HINGEROT_OPENCV_CORE opencv_core REQUIRED)
 find_library(HINGEROT_OPENCV_IMGPROC opencv_imgproc REQUIRED)
 
 add_executable(hingerot-bench
+  align_bench.cc
   harness.cc
   redraw_bench.cc
 )
@@ -13,3 +14,13 @@ target_include_directories(hingerot-bench SYSTEM PRIVATE ${HINGEROT_OPENCV_INCLU
 target_link_libraries(hingerot-bench PRIVATE
   hingerot::core absl::str_format absl::strings benchmark::benchmark
   ${HINGEROT_OPENCV_CORE} ${HINGEROT_OPENCV_IMGPROC})
+
+# Reads photographs, so it needs the CLI's codecs.
+if(HINGEROT_BUILD_CLI)
+  find_library(HINGEROT_OPENCV_VIDEO opencv_video REQUIRED)
+  add_executable(hingerot-align-accuracy align_accuracy.cc)
+  target_include_directories(hingerot-align-accuracy SYSTEM PRIVATE ${HINGEROT_OPENCV_INCLUDE})
+  target_link_libraries(hingerot-align-accuracy PRIVATE
+    hingerot::core hingerot_files absl::str_format
+    ${HINGEROT_OPENCV_CORE} ${HINGEROT_OPENCV_IMGPROC} ${HINGEROT_OPENCV_VIDEO})
+endif()
