@@ -1,6 +1,7 @@
 #include "client/files/codecs/quantize.h"
 
 #include <algorithm>
+#include <cmath>
 #include <span>
 
 #include "client/files/support.h"
@@ -64,7 +65,7 @@ struct Box {
         sum += color[c];
         squares += color[c] * color[c];
       }
-      mean[c] = static_cast<uint8_t>(sum / count + 0.5);
+      mean[c] = static_cast<uint8_t>(std::lround(sum / count));
       if (const double spread = squares - sum * sum / count; spread > error) {
         error = spread;
         channel = c;
