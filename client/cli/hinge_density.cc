@@ -32,7 +32,12 @@ void HingeDensity::DoubleWidth() {
 
 absl::Status HingeDensity::WritePlot(const std::string& path, const std::string& subject) const {
   if (count_ == 0) return absl::FailedPreconditionError("the range holds no hinge to plot");
-  const auto start = [&](int64_t bin) { return static_cast<double>(bin) * width_; };
+  // A range that passes 0 late in the turn most likely started from a negative angle.
+  const bool from_negative =
+      turns_ > 0 && static_cast<double>(bins_.begin()->first) * width_ >= 180;
+  const auto start = [&](int64_t bin) {
+    return static_cast<double>(bin) * width_ - (from_negative ? 360 : 0);
+  };
   double from = start(bins_.begin()->first);
   double to = start(bins_.rbegin()->first + 1);
   // No hinge lies close to 0, so a full turn would otherwise lose its two ends.

@@ -10,6 +10,7 @@
 #include <utility>
 
 #include "absl/strings/cord.h"
+#include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "absl/strings/strip.h"
@@ -100,9 +101,7 @@ absl::Status BlameOption(const absl::Status& status) {
   };
   if (!absl::IsInvalidArgument(status) && !absl::IsOutOfRange(status)) return status;
   absl::string_view message = status.message();
-  for (const char* parent : {"schedule.", "options.", "state."}) {
-    absl::ConsumePrefix(&message, parent);
-  }
+  if (absl::StartsWith(message, "the range of angles")) return UsageError(std::string(message));
   for (const auto& [field, option] : kOptions) {
     if (absl::ConsumePrefix(&message, field)) return UsageError(absl::StrCat(option, message));
   }

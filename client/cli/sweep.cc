@@ -115,7 +115,7 @@ class SweepCommand final : public Command {
     if (!info.ok()) return About(InputName(input_), info.status());
     if (!stream->Next()) {
       HINGEROT_RETURN_IF_ERROR(stream->status());
-      return UsageError("the range is empty, because --to equals --from and is left out");
+      return absl::InternalError("the server sent no frame");
     }
     SweepOutput output(LayerPaths(), angles_);
     HINGEROT_RETURN_IF_ERROR(output.Open(*stream, *info, SinkOptions()));

@@ -3,6 +3,7 @@
 import json
 import os
 import pty
+import re
 import select
 import shlex
 import signal
@@ -192,15 +193,15 @@ def test_a_proxy_does_not_capture_loopback(server):
         assert Hingerot(server.address)("health", env=variables) == b"SERVING\n"
 
 
-@pytest.mark.parametrize("line", ["sweep in.png -o - --frames 20000 --canvas same",
-                                  "hinges --radius 70"])
+@pytest.mark.parametrize("line", ["sweep large.npy -o - --frames 100", "hinges --radius 70"])
 def test_a_restarted_server_continues_the_stream(hingerot, line):
+    np.save("large.npy", noise(500, 500))
     with Server() as first:
         process = Hingerot(first.address).start(line)
         start = os.read(process.stdout.fileno(), 1000)
     with Server(listen=first.address) as second:
         rest, err = process.communicate(timeout=PATIENCE)
-        wait_until(lambda: len(Path(second.log.name).read_text().splitlines()) > 1)
+        wait_until(lambda: re.search("StreamFrames|ListHinges", Path(second.log.name).read_text()))
     assert (process.returncode, err) == (0, b"")
     assert start + rest == hingerot(line)
 

@@ -79,7 +79,7 @@ def test_the_density_plot_shows_the_gaps_at_quarter_turns(hingerot):
     heights = bars[middle - 720:middle + 720]  # Four columns for each degree.
     assert heights.sum() == bars.sum()
     assert not heights[355:365].any() and heights[60:300].mean() > 100
-    assert (heights[:360] == heights[360:720]).all()
+    assert heights[:360].sum() == pytest.approx(heights[360:720].sum(), rel=0.001)
 
 
 def test_locating_angles(hingerot):

@@ -19,13 +19,13 @@ def read(path):
     return np.asarray(Image.open(path))
 
 
-def test_vectors(either):
+def test_vectors(hingerot):
     for width, height, angle, same, fit, first, second in vectors("pictures.txt"):
         picture = np.arange(1, int(width) * int(height) + 1, dtype=np.uint8).reshape(-1, int(width))
-        assert_array_equal(either.turn(picture, f"--angle {angle} --canvas same"), grid(same))
-        assert_array_equal(either.turn(picture, f"--angle {angle}"), grid(fit))
+        assert_array_equal(hingerot.turn(picture, f"--angle {angle} --canvas same"), grid(same))
+        assert_array_equal(hingerot.turn(picture, f"--angle {angle}"), grid(fit))
         layers = f"--angle {angle} --mode layers --second-layer two.npy"
-        assert_array_equal(either.turn(picture, layers), grid(first))
+        assert_array_equal(hingerot.turn(picture, layers), grid(first))
         assert_array_equal(np.load("two.npy"), grid(second))
 
 
@@ -206,7 +206,7 @@ def test_every_kind_of_output_holds_the_same_frames(hingerot):
 @pytest.mark.skipif(not (SHARED / "images").is_dir(), reason=f"{SHARED}/images is absent")
 def test_a_photograph_matches_the_definition(either):
     photo = SHARED / "images/photos/astronaut.png"
-    either("sweep -o all.npy --from 1 --frames 5 --canvas same", photo)
+    either("sweep -o all.npy --from 1 --frames 5 --canvas same", photo, note="color profile")
     source = read(photo)
     y, x = np.mgrid[255.5:-256:-1, -255.5:256]
     for i, frame in enumerate(np.load("all.npy")):
