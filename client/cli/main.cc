@@ -1,4 +1,6 @@
 // The hingerot program.
+#include <malloc.h>
+
 #include <memory>
 #include <new>
 #include <vector>
@@ -13,6 +15,15 @@
 
 namespace hingerot::cli {
 namespace {
+
+// gRPC allocates and frees its buffers for every message. If that memory went back to the system
+// each time, the page faults could cost as much as copying the frames does.
+void KeepFreedMemory() {
+#ifdef __GLIBC__
+  mallopt(M_MMAP_THRESHOLD, 32 << 20);
+  mallopt(M_TRIM_THRESHOLD, 128 << 20);
+#endif
+}
 
 absl::Status Run(int argc, const char* const* argv, Session& session) {
   std::vector<std::unique_ptr<Command>> commands;
@@ -31,6 +42,7 @@ absl::Status Run(int argc, const char* const* argv, Session& session) {
   HINGEROT_ASSIGN_OR_RETURN(Command* const command,
                             ParseCommandLine(argc, argv, commands, session));
   if (command == nullptr) return absl::OkStatus();
+  KeepFreedMemory();
   client::SilenceLibraryLogs();
   CancelOnInterrupt(session.canceller());
   try {
