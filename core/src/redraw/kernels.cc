@@ -71,7 +71,7 @@ HWY_INLINE V Load(const Offsets& offsets, int32_t column, int32_t row) {
                   reinterpret_cast<const int16_t*>(&offsets.cells[row * kMaxTileWidth + column]));
 }
 
-// A strip is one vector wide and as tall as its tile, so its column terms stay in registers.
+// A strip is one vector wide and as tall as its band, so its column terms stay in registers.
 template <class Function>
 HWY_INLINE void ForEachStrip(const Tile& tile, Function function) {
   const auto lanes = static_cast<int32_t>(hn::Lanes(D()));
@@ -86,7 +86,7 @@ HWY_INLINE const int16_t* RowTerms(const Separable& table, const Tile& tile) {
   return table.rows.At(tile.cells.first.row);
 }
 
-// All ones where the fractions carry, for the strip at `column` in one row.
+// All ones where the fractions carry, in one row of a strip.
 HWY_INLINE V Carries(V column_terms, int16_t row_term) {
   return hn::VecFromMask(D(), hn::Gt(column_terms, Splat(row_term)));
 }
@@ -128,6 +128,17 @@ HWY_INLINE V Outside(V coordinate, int32_t anchor, int32_t size) {
   return hn::Or(hn::Sub(coordinate, first), hn::Sub(last, coordinate));
 }
 
+// The offsets of the first and the last of the pixels  a b  that do not miss, or kFillOffset.
+//                                                      c d
+HWY_INLINE void FindHits(V a, V right, V down, V miss_a, V miss_b, V miss_c, V miss_d, V& earliest,
+                         V& latest) {
+  static_assert(kFillOffset == 0);
+  const V b = hn::Add(a, right), c = hn::Add(a, down), d = hn::Add(c, right);
+  latest = Later(Later(hn::AndNot(miss_a, a), hn::AndNot(miss_b, b)),
+                 Later(hn::AndNot(miss_c, c), hn::AndNot(miss_d, d)));
+  earliest = Select(miss_a, Select(miss_b, Select(miss_c, latest, c), b), a);
+}
+
 template <bool kAtEdge>
 HWY_INLINE void FindLayersInStrip(const GuessTables& guesses, const LayerTables& layers,
                                   const Footprint& footprint, const Tile& tile, int32_t column,
@@ -149,8 +160,7 @@ HWY_INLINE void FindLayersInStrip(const GuessTables& guesses, const LayerTables&
   GuessStrip(
       guesses, footprint, tile, column, 0,
       [&](int32_t row, V a, V x_carries, V y_carries) HWY_ATTR {
-        // The four pixels are  a b  and each misses the cell if either of its places has a sign.
-        //                      c d
+        // A pixel misses the cell if its place has a sign on either axis.
         const V x = hn::Add(hn::Add(x_columns, Splat(x_rows[row])),
                             hn::Add(hn::And(x_carries, x_right), hn::And(y_carries, x_down)));
         const V y = hn::Add(hn::Add(y_columns, Splat(y_rows[row])),
@@ -173,17 +183,11 @@ HWY_INLINE void FindLayersInStrip(const GuessTables& guesses, const LayerTables&
           miss_c = hn::Or(miss_c, hn::Or(no_left, no_bottom));
           miss_d = hn::Or(miss_d, hn::Or(no_right, no_bottom));
         }
-        static_assert(kFillOffset == 0);
-        // Offsets rise in row-major order, so the layers get the least and the greatest that hit.
-        const V b = hn::Add(a, right), c = hn::Add(a, down), d = hn::Add(c, right);
-        const auto hit = [](V miss, V offset)
-                             HWY_ATTR { return hn::AndNot(Negative(miss), offset); };
-        const V last =
-            Later(Later(hit(miss_a, a), hit(miss_b, b)), Later(hit(miss_c, c), hit(miss_d, d)));
-        const V earliest = Select(
-            Negative(miss_a), Select(Negative(miss_b), Select(Negative(miss_c), last, c), b), a);
+        V earliest, latest;
+        FindHits(a, right, down, Negative(miss_a), Negative(miss_b), Negative(miss_c),
+                 Negative(miss_d), earliest, latest);
         Store(earliest, first, column, row);
-        Store(hn::IfThenZeroElse(hn::Eq(earliest, last), last), second, column, row);
+        Store(hn::IfThenZeroElse(hn::Eq(earliest, latest), latest), second, column, row);
       });
 }
 

@@ -2,7 +2,6 @@
 #include "hingerot/core/redraw.h"
 
 #include <array>
-#include <cstdlib>
 #include <utility>
 #include <vector>
 

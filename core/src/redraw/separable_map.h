@@ -80,7 +80,8 @@ class SeparableMap {
   }
 
   // Every cell whose guess is wrong and lies on or beside `to`; some may be listed twice. Takes
-  // time in proportion to width + height + the number of guesses in doubt, about one in 10,000.
+  // time in proportion to width + height + the number of guesses in doubt, which is
+  // typically (3 + slack) in 32,768.
   // Fails only with CANCELLED.
   absl::StatusOr<std::vector<Cell>> FindMisplaced(const Resources& resources, Filter& filter) const;
 

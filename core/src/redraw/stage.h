@@ -2,7 +2,7 @@
 //
 // Copying there first costs less than it saves. The input is read in runs whatever the angle, no
 // stride can crowd one cache set, offsets fit 16 bits, and what lies outside the input is simply
-// the fill, so no kernel tests bounds.
+// the fill, so no copy of a pixel tests bounds.
 #pragma once
 
 #include <array>

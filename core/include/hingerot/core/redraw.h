@@ -1,7 +1,9 @@
 // The exact redraw: a whole picture at one angle, from scratch.
 //
 // Each function fails only with CANCELLED, or with INVALID_ARGUMENT when a buffer has the wrong
-// length or the canvases are on different lattices. Inputs and outputs must not overlap.
+// length, the pixel size is out of range, or a canvas is empty, on another lattice than the image,
+// or more than 524,288 pixels from the center. Inputs and outputs must not overlap, and need no
+// alignment. Each thread that draws uses about 90 KiB of its stack.
 #pragma once
 
 #include <cstdint>
