@@ -8,7 +8,9 @@ find_library(HINGEROT_OPENCV_IMGPROC opencv_imgproc REQUIRED)
 add_executable(hingerot-bench
   align_bench.cc
   harness.cc
+  hinge_bench.cc
   redraw_bench.cc
+  service_bench.cc
 )
 target_include_directories(hingerot-bench SYSTEM PRIVATE ${HINGEROT_OPENCV_INCLUDE})
 target_link_libraries(hingerot-bench PRIVATE
@@ -24,3 +26,9 @@ if(HINGEROT_BUILD_CLI)
     hingerot::core hingerot_files absl::str_format
     ${HINGEROT_OPENCV_CORE} ${HINGEROT_OPENCV_IMGPROC} ${HINGEROT_OPENCV_VIDEO})
 endif()
+add_library(hingerot_bench_fixtures STATIC fixtures.cc)
+target_link_libraries(hingerot_bench_fixtures PUBLIC hingerot::client absl::strings)
+target_link_libraries(hingerot-bench PRIVATE hingerot_bench_fixtures hingerot_model hingerot_stubs)
+
+add_executable(hingerot-measure measure.cc)
+target_link_libraries(hingerot-measure PRIVATE hingerot::core hingerot_bench_fixtures absl::str_format)
