@@ -116,6 +116,28 @@ TEST(Turn, ShowsAnObserverEveryMoveOfEitherMap) {
   EXPECT_EQ(inverse.steps - forward.steps, 512);
 }
 
+// The example in docs/core.md.
+TEST(Turn, LetsAnObserverSearchEveryRotation) {
+  struct Outermost {
+    int64_t growth = 0, best = 0;
+    std::optional<Angle> where;
+    void OnMove(Move move) { growth += Norm(move.to) - Norm(move.from); }
+    void OnStep(Hinge hinge, Side side) {
+      if (growth > best) best = growth, where = Angle::FromHinge(hinge, side);
+    }
+  } observer;
+  ASSERT_TRUE(Turn(Disk{20}, Angle(), Angle::FromDegrees(45), observer).ok());
+  const model::Turn turn(observer.where.value().ToString());
+  const DiskRows rows({20});
+  int64_t growth = 0;
+  for (size_t i = 0; i < rows.size(); ++i) {
+    const HalfPoint z = ToHalfPixels(rows[i], Lattice::kPixel);
+    const auto [x, y] = turn.Map({z.x, z.y});
+    growth += Norm({x, y}) - Norm(z);
+  }
+  EXPECT_EQ(growth, observer.best);
+}
+
 TEST(LayeredImage, EqualsTheModelAfterAnyWalkWithoutTheOriginal) {
   Chooser choose(12);
   for (int trial = 0; trial < 80; ++trial) {
