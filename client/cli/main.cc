@@ -1,6 +1,8 @@
 // The hingerot program.
 #include <malloc.h>
 
+#include <cstdio>
+#include <cstdlib>
 #include <memory>
 #include <new>
 #include <vector>
@@ -65,5 +67,11 @@ int main(int argc, char** argv) {
   hingerot::cli::Session session;
   const absl::Status status = hingerot::cli::Run(argc, argv, session);
   hingerot::cli::ExitIfInterrupted();
-  return hingerot::cli::Report(status);
+  const int exit_status = hingerot::cli::Report(status);
+#ifndef __SANITIZE_ADDRESS__
+  // Every output is closed by now, and shutting gRPC down would add milliseconds to each run.
+  std::fflush(stdout);
+  std::_Exit(exit_status);
+#endif
+  return exit_status;
 }

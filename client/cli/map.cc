@@ -88,6 +88,14 @@ class MapCommand final : public Command {
     if (!stream.Next()) {
       return stream.status().ok() ? absl::InternalError("the server sent no map") : stream.status();
     }
+    HINGEROT_RETURN_IF_ERROR(Write(stream, extension));
+    // Reading to the end lets the server record the call as a success, not a cancellation.
+    stream.Next();
+    return absl::OkStatus();
+  }
+
+ private:
+  absl::Status Write(const client::MapStream& stream, const std::string& extension) const {
     if (extension == "npy") return WriteArray(output_, stream);
     if (output_ != "-" && files::CheckPictureFormat(output_).ok()) {
       return WriteMapPicture(output_, stream, static_cast<int>(radius_));
@@ -95,7 +103,6 @@ class MapCommand final : public Command {
     return WriteText(output_, stream, extension == "csv" ? ',' : extension == "tsv" ? '\t' : ' ');
   }
 
- private:
   uint32_t radius_ = 0;
   std::string angle_;
   v1::Lattice lattice_ = v1::LATTICE_PIXEL;
