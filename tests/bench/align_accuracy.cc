@@ -1,8 +1,8 @@
 // hingerot-align-accuracy PHOTO...: the error and time of Align, polar phase correlation and ECC on
 // pictures that OpenCV turned with bilinear interpolation. Prints a Markdown table.
 #include <algorithm>
-#include <chrono>
 #include <cmath>
+#include <ctime>
 #include <iostream>
 #include <opencv2/core.hpp>
 #include <opencv2/imgproc.hpp>
@@ -20,7 +20,7 @@ namespace {
 constexpr int kRadius = 100;
 constexpr int kSide = 2 * kRadius + 1;
 constexpr int kLeastPhotoSide = 300;  // A patch turns inside it.
-constexpr int kAnglesForEachPhoto = 15;
+constexpr int kAnglesForEachPhoto = 10;
 constexpr int kPolarAngles = 720;
 constexpr double kMissDegrees = 1;
 
@@ -81,18 +81,22 @@ double ByPolar(const Pair& pair) {
   return -cv::phaseCorrelate(unroll(pair.fixed), unroll(pair.turned)).y * 360 / kPolarAngles;
 }
 
-// ECC only refines, so it starts from the polar estimate. It also solves for a shift.
+// ECC only refines, so it starts from the polar estimate. It also solves for a shift. It fails
+// beyond 90°, so exact quarter turns first take off most of the angle.
 double ByEcc(const Pair& pair) {
-  cv::Mat warp, disk(kSide, kSide, CV_8U, cv::Scalar(0));
-  Matrix(ByPolar(pair)).convertTo(warp, CV_32F);
+  cv::Mat fixed, warp, disk(kSide, kSide, CV_8U, cv::Scalar(0));
+  const double estimate = ByPolar(pair);
+  const double quarters = 90 * std::round(estimate / 90);
+  cv::warpAffine(pair.fixed, fixed, Matrix(quarters), disk.size(), cv::INTER_NEAREST);
+  Matrix(estimate - quarters).convertTo(warp, CV_32F);
   cv::circle(disk, {kRadius, kRadius}, kRadius, 255, cv::FILLED);
   try {
-    cv::findTransformECC(pair.fixed, pair.turned, warp, cv::MOTION_EUCLIDEAN,
+    cv::findTransformECC(fixed, pair.turned, warp, cv::MOTION_EUCLIDEAN,
                          {cv::TermCriteria::COUNT | cv::TermCriteria::EPS, 100, 1e-6}, disk, 5);
   } catch (const cv::Exception&) {
     return NAN;  // It did not converge.
   }
-  return std::atan2(warp.at<float>(0, 1), warp.at<float>(0, 0)) * 180 / CV_PI;
+  return quarters + std::atan2(warp.at<float>(0, 1), warp.at<float>(0, 0)) * 180 / CV_PI;
 }
 
 double Median(std::vector<double> values) {
@@ -103,10 +107,9 @@ double Median(std::vector<double> values) {
 std::string Measure(double (*method)(const Pair&), const std::vector<Pair>& pairs) {
   std::vector<double> errors, times;
   for (const Pair& pair : pairs) {
-    const auto start = std::chrono::steady_clock::now();
+    const std::clock_t start = std::clock();
     const double degrees = method(pair);
-    times.push_back(
-        std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count());
+    times.push_back(static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC);
     errors.push_back(std::isnan(degrees) ? 180
                                          : std::abs(std::remainder(degrees - pair.degrees, 360)));
   }
@@ -137,7 +140,7 @@ absl::Status Run(const std::vector<std::string>& paths) {
     HINGEROT_ASSIGN_OR_RETURN(photos.emplace_back(), ReadGray(path));
   }
   cv::setNumThreads(1);
-  std::cout << "| Pictures | Method | Median error | Worst error | Over 1° | Median time |\n"
+  std::cout << "| Pictures | Method | Median error | Worst error | Over 1° | Median CPU time |\n"
             << "|---|---|---|---|---|---|\n";
   for (const Condition condition : kConditions) {
     cv::RNG random(1);

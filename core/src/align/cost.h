@@ -87,7 +87,7 @@ class Cost {
     }
     return CompareExactly(a, b) <=> 0;
   }
-  friend bool operator==(const Cost& a, const Cost& b) { return (a <=> b) == 0; }
+  friend bool operator==(const Cost& a, const Cost& b) { return std::is_eq(a <=> b); }
 
  private:
   static int CompareExactly(const Cost& a, const Cost& b);

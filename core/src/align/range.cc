@@ -47,11 +47,11 @@ absl::StatusOr<Range> Range::Create(const Angle& from, const std::optional<Angle
   range.arc_ = {*(clockwise ? end : from).Plus(-turns), *(clockwise ? from : end).Plus(-turns),
                 !clockwise, clockwise};
   const auto order = range.arc_.high <=> range.arc_.low.PlusQuarterTurns(4);
-  if (order > 0) {
+  if (std::is_gt(order)) {
     return absl::InvalidArgumentError(
         "the range of angles is longer than a full turn, which already holds every rotation");
   }
-  range.is_full_turn_ = order == 0;
+  range.is_full_turn_ = std::is_eq(order);
   range.low_degrees_ = range.arc_.low.Degrees();
   range.degrees_ = std::max(range.arc_.high.Degrees() - range.low_degrees_, kLeastDegrees);
   range.offset_degrees_ = turns.Degrees();
