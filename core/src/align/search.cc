@@ -20,8 +20,9 @@ constexpr double kHingeBytes = 5;
 constexpr size_t kMemoBytes = size_t{24} << 20;
 // A larger table is read once, and would only flush what other calls have cached.
 constexpr double kMaxCachedTableBytes = 128 << 20;
-// A thread's block of scores, and the page it is building.
-constexpr uint64_t kScratchBytes = uint64_t{8} << 20;
+// A thread's block of scores, and what it takes to sort the largest page.
+constexpr double kBlockBytes = 1 << 20;
+constexpr double kSortBytes = 8 << 20;
 constexpr std::chrono::milliseconds kPollPeriod{2};
 
 double TableBytes(Disk disk) { return EstimateHinges(disk, 45) * kHingeBytes; }
@@ -130,9 +131,11 @@ uint64_t SearchBytes(Disk disk, const Range& range, const Resources& resources) 
   const double threads =
       std::min({resources.pool != nullptr ? resources.pool->threads() : 1.0, in_octant, chunks});
   const double memo = std::min<double>(kMemoBytes, TableBytes(disk));
+  const double sorting = std::min(kSortBytes, 16 * TableBytes(disk));
+  const double sectors = std::min<double>(kAlignSectors, EstimateHinges(disk, 720));
   // Stretches are held by chunk and then joined, in vectors that grow, and become candidates.
-  const double summaries = (kAlignSectors + chunks) * 8 * sizeof(Stretch);
-  return static_cast<uint64_t>(threads * (memo + kScratchBytes) + summaries);
+  const double summaries = (sectors + chunks) * 8 * sizeof(Stretch);
+  return static_cast<uint64_t>(threads * (memo + sorting + kBlockBytes) + summaries);
 }
 
 absl::StatusOr<Searched> Search(const Patches& patches, const Range& range,
