@@ -16,7 +16,7 @@ target_include_directories(hingerot_client
   PRIVATE ${PROJECT_SOURCE_DIR})
 target_link_libraries(hingerot_client
   PUBLIC hingerot_proto absl::status absl::statusor
-  PRIVATE absl::strings PkgConfig::hingerot_grpc Threads::Threads)
+  PRIVATE absl::strings hingerot::grpc Threads::Threads)
 
 if(HINGEROT_BUILD_CLI)
   add_subdirectory(files)

@@ -1,7 +1,11 @@
 find_package(Protobuf REQUIRED)
-pkg_check_modules(hingerot_grpc REQUIRED IMPORTED_TARGET GLOBAL grpc++)
+include(hingerotGrpc)
+if(NOT TARGET hingerot::grpc)
+  message(FATAL_ERROR "pkg-config does not find grpc++. Install gRPC, or build only the core "
+                      "with -DHINGEROT_BUILD_SERVICE=OFF.")
+endif()
 # A prebuilt gRPC has no sanitizer, and its headers change the size of a mutex under one.
-set_property(TARGET PkgConfig::hingerot_grpc APPEND PROPERTY
+set_property(TARGET hingerot::grpc APPEND PROPERTY
   INTERFACE_COMPILE_DEFINITIONS GRPC_ASAN_SUPPRESSED GRPC_TSAN_SUPPRESSED)
 find_program(HINGEROT_GRPC_PLUGIN grpc_cpp_plugin REQUIRED)
 
@@ -24,4 +28,4 @@ target_link_libraries(hingerot_proto PUBLIC protobuf::libprotobuf)
 
 # The generated stubs, with which tests and benchmarks play a stock client or a mock server.
 add_library(hingerot_stubs STATIC EXCLUDE_FROM_ALL ${generated}.grpc.pb.cc)
-target_link_libraries(hingerot_stubs PUBLIC hingerot_proto PkgConfig::hingerot_grpc)
+target_link_libraries(hingerot_stubs PUBLIC hingerot_proto hingerot::grpc)

@@ -31,7 +31,7 @@ add_library(hingerot_server STATIC
   service.cc
 )
 target_link_libraries(hingerot_server
-  PUBLIC hingerot_server_parts PkgConfig::hingerot_grpc
+  PUBLIC hingerot_server_parts hingerot::grpc
   PRIVATE hingerot_rpc hingerot_proto)
 
 set(health ${CMAKE_CURRENT_BINARY_DIR}/health.pb)

@@ -1,0 +1,29 @@
+# Defines hingerot::grpc if gRPC is installed, for this build and for the installed package.
+#
+# gRPC's own CMake package fails without its protoc plugins. pkg_check_modules asks a dozen
+# questions, and pkgconf 1.8 takes over a second for each with Abseil's many modules. So ask once.
+
+if(NOT HINGEROT_GRPC_FLAGS AND PKG_CONFIG_EXECUTABLE)
+  block()
+    set(saved "$ENV{PKG_CONFIG_PATH}")
+    foreach(prefix IN LISTS CMAKE_PREFIX_PATH)
+      set(ENV{PKG_CONFIG_PATH} "$ENV{PKG_CONFIG_PATH}:${prefix}/lib/pkgconfig")
+    endforeach()
+    execute_process(COMMAND ${PKG_CONFIG_EXECUTABLE} --cflags --libs grpc++
+                    OUTPUT_VARIABLE flags OUTPUT_STRIP_TRAILING_WHITESPACE ERROR_QUIET)
+    set(ENV{PKG_CONFIG_PATH} "${saved}")
+    set(HINGEROT_GRPC_FLAGS "${flags}" CACHE INTERNAL "What pkg-config says of grpc++")
+  endblock()
+endif()
+
+if(HINGEROT_GRPC_FLAGS AND NOT TARGET hingerot::grpc)
+  block()
+    separate_arguments(compile UNIX_COMMAND "${HINGEROT_GRPC_FLAGS}")
+    set(link ${compile})
+    list(FILTER compile INCLUDE REGEX "^-[DI]")
+    list(FILTER link EXCLUDE REGEX "^-[DI]")
+    add_library(hingerot::grpc INTERFACE IMPORTED GLOBAL)
+    target_compile_options(hingerot::grpc INTERFACE ${compile})
+    target_link_libraries(hingerot::grpc INTERFACE ${link})
+  endblock()
+endif()
