@@ -106,3 +106,11 @@ class Server:
 
     def __exit__(self, *_):
         self.stop()
+
+
+def run(*command, env=None, patience=PATIENCE, **options):
+    """Runs any other program, and expects success. Returns standard output."""
+    done = subprocess.run(command, capture_output=True, text=True, env=env or environment(),
+                          timeout=patience, **options)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout

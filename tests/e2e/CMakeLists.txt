@@ -1,0 +1,4 @@
+hingerot_add_pytest(balancer_test balancer_test.py)
+hingerot_add_pytest(examples_test examples_test.py)
+hingerot_add_pytest(manifests_test manifests_test.py)
+hingerot_add_pytest(proto_test proto_test.py)
