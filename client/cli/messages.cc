@@ -156,7 +156,9 @@ void PrintError(const absl::Status& status) {
 void PrintNote(const std::string& note) { PrintLine("note: " + note); }
 
 void PrintNotes(const std::string& path, const std::vector<std::string>& notes) {
-  for (const std::string& note : notes) PrintNote(absl::StrCat(path, ": ", note));
+  for (const std::string& note : notes) {
+    PrintNote(absl::StrCat(path == "-" ? "standard output" : path, ": ", note));
+  }
 }
 
 ProgressBar::ProgressBar(double total, std::string unit)

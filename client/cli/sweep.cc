@@ -31,8 +31,10 @@ class SweepOutput {
       HINGEROT_ASSIGN_OR_RETURN(notes.emplace_back(), files::CheckFrameSink(path, info, options));
     }
     if (const absl::Status room = CheckRoom(stream, info, options); !room.ok()) {
-      return {room.code(),
-              absl::StrCat(room.message(), "; use --limit, or narrow --from and --to")};
+      if (!absl::IsResourceExhausted(room)) return room;
+      return absl::ResourceExhaustedError(absl::StrCat(
+          "no room for ", options.frame_count ? "" : "about ", stream.info().frame_count(),
+          " frames: ", room.message(), "; use --limit, or narrow --from and --to"));
     }
     for (size_t i = 0; i < layer_paths_.size(); ++i) {
       HINGEROT_ASSIGN_OR_RETURN(sinks_.emplace_back(),
