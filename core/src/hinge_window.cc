@@ -226,7 +226,9 @@ class Wedge {
                 absl::FunctionRef<bool(const TripleRun&)> visit) const {
     const Integers origin = Combine(0, n1, n2);
     ClipToDisk(origin, line);
-    auto [first, last] = line.WithParity(parity_[0]);
+    const auto ends = line.WithParity(parity_[0]);
+    int64_t first = ends.first;
+    int64_t last = ends.second;
     const Integers& step = basis_[0];
     const Edge::Wrapping early = early_[1] * n1 + early_[2] * n2;
     const Edge::Wrapping late = late_[1] * n1 + late_[2] * n2;
