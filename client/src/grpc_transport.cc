@@ -1,4 +1,5 @@
 // The only file of the library that knows gRPC.
+#include <grpc/grpc.h>
 #include <grpc/support/log.h>
 #include <grpcpp/channel.h>
 #include <grpcpp/client_context.h>
@@ -13,6 +14,7 @@
 #include <atomic>
 #include <chrono>
 #include <cstdlib>
+#include <mutex>
 #include <optional>
 #include <utility>
 
@@ -123,7 +125,12 @@ class GrpcTransport final : public Transport {
   };
 
   GrpcTransport(std::shared_ptr<grpc::Channel> channel, std::optional<Target> target)
-      : channel_(std::move(channel)), target_(std::move(target)), reached_(!target_) {}
+      : channel_(std::move(channel)), target_(std::move(target)), reached_(!target_) {
+    // gRPC shuts down with its last user, and after a large write that can block for 10 s. This
+    // reference is never released, so that destroying a Client is always quick.
+    static std::once_flag once;
+    std::call_once(once, grpc_init);
+  }
 
   absl::StatusOr<std::unique_ptr<Attempt>> Start(const char* method, const Request& request,
                                                  const CallOptions& options) override {
