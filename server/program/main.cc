@@ -4,9 +4,11 @@
 #include <pthread.h>
 
 #include <algorithm>
+#include <chrono>
 #include <csignal>
 #include <cstdio>
 #include <cstdlib>
+#include <future>
 
 #include "absl/cleanup/cleanup.h"
 #include "absl/strings/str_cat.h"
@@ -87,7 +89,14 @@ void DrainOnSignal(Server& server, const sigset_t& signals, uint32_t grace_secon
   Log(LogLevel::kInfo, Line("draining")
                            .Count("open_streams", server.Stats().open_streams)
                            .Count("grace_seconds", grace_seconds));
-  server.Shutdown();
+  // gRPC cannot cancel a write that is stuck in a full socket, as it is before nginx and a slow
+  // client. Only the end of the process closes that socket.
+  const std::future<void> drained = std::async(std::launch::async, [&] { server.Shutdown(); });
+  if (drained.wait_for(std::chrono::seconds(grace_seconds + 3)) != std::future_status::ready) {
+    Log(LogLevel::kWarning, Line("stopped, dropping connections that read nothing"));
+    StopLog();
+    std::_Exit(0);
+  }
   Log(LogLevel::kInfo, Line("stopped"));
 }
 

@@ -3,7 +3,9 @@
 import json
 import re
 import signal
+import socket
 import subprocess
+import time
 import urllib.request
 
 import grpc
@@ -243,6 +245,27 @@ def test_calls_that_outlast_the_grace_period_can_be_retried():
         for call in [reader, *calls]:
             assert failure(lambda: sum(1 for _ in call))[0] == Code.UNAVAILABLE
         assert server.process.wait(PATIENCE) == 0
+
+
+def test_a_proxy_that_stops_reading_cannot_prolong_the_drain():
+    """Like nginx before a slow client, it grants a vast HTTP/2 window and lets the socket fill."""
+    def frame(kind, flags, stream, payload):
+        return len(payload).to_bytes(3) + bytes([kind, flags]) + stream.to_bytes(4) + payload
+
+    fields = {":method": "POST", ":scheme": "http", ":path": f"/{SERVICE}/StreamFrames",
+              ":authority": "proxy", "content-type": "application/grpc", "te": "trailers"}
+    headers = "".join(f"\0{len(k):c}{k}{len(v):c}{v}" for k, v in fields.items()).encode()
+    request = endless_sweep(100)
+    request.key_frames_only = True
+    message = request.ByteSize().to_bytes(5) + request.SerializeToString()
+    window = (1 << 30).to_bytes(4)
+    with Server() as server, socket.create_connection(("127.0.0.1", server.port)) as proxy:
+        proxy.sendall(b"PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n" + frame(4, 0, 0, b"\0\4" + window)
+                      + frame(8, 0, 0, window) + frame(1, 4, 1, headers) + frame(0, 1, 1, message))
+        server.wait_for_streams(1)
+        time.sleep(0.5)  # For the socket to fill.
+        server.process.send_signal(signal.SIGTERM)
+        assert server.process.wait(30) == 0
 
 
 @pytest.fixture(scope="module")
