@@ -41,8 +41,8 @@ def expected_lines(hingerot):
     """What the examples must print. It starts from the picture, so it also checks their chain."""
     lines = []
     # On the large picture, the second pace gives deltas that span several messages.
-    for pace in "--frames 3", "--step 0.03 --limit 3", "--every-hinge --limit 8":
-        hingerot(f"sweep in.npy -o out.npy --from 30 --angles angles.txt {pace}")
+    for pace in "30 --frames 3", "30 --step 0.03 --limit 3", "33 --every-hinge --limit 8":
+        hingerot(f"sweep in.npy -o out.npy --angles angles.txt --from {pace}")
         frames = zip(Path("angles.txt").read_text().split(), np.load("out.npy"), strict=True)
         lines += [f"{i} {angle} {hashlib.sha256(frame.data).hexdigest()}"
                   for i, (angle, frame) in enumerate(frames)]
@@ -57,6 +57,8 @@ def test_examples_get_the_same_bytes(stubs, node_modules, shape):
     picture.tofile("in.raw")
     expected = expected_lines(Hingerot())
     assert len(expected) == 14
+    # A hinge may move only cells outside the picture, which would test nothing.
+    assert len({line.split()[2] for line in expected[6:]}) > 1
 
     with Server() as server:
         python = run(sys.executable, "-B", PYTHON / "example.py", server.address, "in.npy",

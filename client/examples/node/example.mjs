@@ -66,8 +66,11 @@ const service = new RotationService(address, grpc.credentials.createInsecure());
 
 let state = await turn(service, { image }, '10');
 state = await turn(service, { state }, '20');
-const step = { text: '0.03' };
-for (const schedule of [{ frames: 3 }, { step, limit: 3 }, { everyHinge: {}, limit: 8 }]) {
+for (const schedule of [
+  { frames: 3 },
+  { step: { text: '0.03' }, limit: 3 },
+  { fromAngle: { text: '3' }, everyHinge: {}, limit: 8 },
+]) {
   let index = 0;
   for await (const [name, frame] of decode(service.streamFrames({ state, schedule }))) {
     console.log(index++, name, createHash('sha256').update(frame).digest('hex'));

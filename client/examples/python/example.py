@@ -17,7 +17,7 @@ from hingerot.v1 import rotation_pb2 as pb, rotation_pb2_grpc
 SCHEDULES = [
     pb.Schedule(frames=3),
     pb.Schedule(step=pb.Angle(text="0.03"), limit=3),
-    pb.Schedule(every_hinge=pb.EveryHinge(), limit=8),
+    pb.Schedule(from_angle=pb.Angle(text="3"), every_hinge=pb.EveryHinge(), limit=8),
 ]
 
 
