@@ -52,6 +52,6 @@ target_include_directories(hingerot_core
   PRIVATE ${PROJECT_SOURCE_DIR})
 target_link_libraries(hingerot_core
   PUBLIC absl::status absl::statusor
-  PRIVATE absl::strings hwy::hwy PkgConfig::hingerot_mp Threads::Threads ZLIB::ZLIB)
+  PRIVATE absl::str_format absl::strings hwy::hwy PkgConfig::hingerot_mp Threads::Threads ZLIB::ZLIB)
 set_source_files_properties(src/version.cc PROPERTIES
   COMPILE_DEFINITIONS HINGEROT_VERSION="${PROJECT_VERSION}")

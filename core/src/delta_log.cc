@@ -34,6 +34,7 @@ size_t CountDifferences(const uint8_t* a, const uint8_t* b, size_t cells, size_t
 void DeltaLog::Reserve(size_t writes, size_t frames) {
   if (cells_.size() < writes) {
     // Growing by a known factor keeps the log within the memory that a sweep declares.
+    if (writes_ == 0) cells_ = std::vector<uint32_t>(), values_ = std::vector<uint8_t>();
     const size_t room = writes + writes / 8;
     cells_.reserve(room), cells_.resize(room);
     values_.reserve(room * cell_bytes_), values_.resize(room * cell_bytes_);

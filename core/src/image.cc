@@ -5,6 +5,7 @@
 #include <cstdlib>
 
 #include "absl/strings/str_cat.h"
+#include "absl/strings/str_format.h"
 #include "hingerot/core/rotation.h"
 #include "hingerot/core/status_macros.h"
 
@@ -56,7 +57,7 @@ absl::Status Validate(const ImageView& image) {
 }
 
 absl::StatusOr<Center> Center::FromPixels(double column, double row) {
-  const std::string name = absl::StrCat("the center ", column, ",", row);
+  const std::string name = absl::StrFormat("the center %.16g,%.16g", column, row);
   if (std::abs(column) > kMaxCenterOffset || std::abs(row) > kMaxCenterOffset) {
     return absl::OutOfRangeError(absl::StrCat(name, " is past the limit of ", kMaxCenterOffset));
   }

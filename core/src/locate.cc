@@ -65,15 +65,6 @@ bool IsShortEnough(const Angle& angle) {
          angle.Normalized().ToString().size() <= kMaxAccumulatedAngleCharacters;
 }
 
-// The φ of the interval that holds `angle` or starts at it, on the same turn as `angle`.
-BoundedAngle NearbyPhi(Disk disk, const Angle& angle) {
-  const Hinge upper = Successor(disk, angle);
-  const Hinge lower = Predecessor(disk, Angle::FromHinge(upper));
-  Angle phi = *SimplestPythagorean({lower, upper}).Plus(angle.WholeTurns());
-  if (phi.Quadrant() == 0 && angle.Quadrant() == 3) phi = phi.PlusQuarterTurns(4);
-  return {phi, DistanceBound(phi, angle)};
-}
-
 }  // namespace
 
 Interval Locate(Disk disk, const Angle& angle) {
@@ -107,6 +98,14 @@ BoundedAngle Representative(const Interval& interval) {
   if (phi < lower) lower = lower.PlusQuarterTurns(-4);
   if (upper < phi) upper = upper.PlusQuarterTurns(4);
   return {phi, std::max(DistanceBound(lower, phi), DistanceBound(phi, upper))};
+}
+
+BoundedAngle NearbyPhi(Disk disk, const Angle& angle) {
+  const Hinge upper = Successor(disk, angle);
+  const Hinge lower = Predecessor(disk, Angle::FromHinge(upper));
+  Angle phi = *SimplestPythagorean({lower, upper}).Plus(angle.WholeTurns());
+  if (phi.Quadrant() == 0 && angle.Quadrant() == 3) phi = phi.PlusQuarterTurns(4);
+  return {phi, DistanceBound(phi, angle)};
 }
 
 BoundedAngle AddThroughPhi(Disk disk, const BoundedAngle& a, const Angle& b) {

@@ -16,7 +16,7 @@ namespace hingerot {
 namespace {
 
 // Costs in redrawn cells, from the crossover in docs/performance.md. They affect only speed.
-constexpr double kCellsPerHinge = 60;
+constexpr double kCellsPerHinge = 100;
 constexpr double kCellsToStartStepping = 40000;
 
 // Up to this radius, counting an every-hinge schedule's frames exactly takes about a millisecond.
@@ -44,7 +44,7 @@ bool ShouldStep(const Scene::Shape& shape, const Timeline& line, Route route) {
   if (line.every_hinge) return true;
   if (line.most_frames == 1 || route == Route::kRedraw) return false;
   if (route == Route::kStep) return true;
-  const double hinges = EstimateHinges(shape.disk, std::abs(line.stride.Degrees()));
+  const double hinges = EstimateHinges(shape.disk, std::abs(line.angles.stride.Degrees()));
   return shape.disk.radius <= kMaxRadius &&
          hinges * kCellsPerHinge + kCellsToStartStepping < static_cast<double>(shape.cells);
 }
@@ -56,10 +56,10 @@ void CountFrames(const Timeline& line, Sweep::Info& info) {
   info.frames_is_estimate = info.disk.radius > kLargestCountedRadius;
   const double hinges =
       info.frames_is_estimate
-          ? EstimateHinges(info.disk, DistanceBound(line.first, line.end))
-          : static_cast<double>(CountHinges(info.disk, line.first, line.end).value());
+          ? EstimateHinges(info.disk, DistanceBound(line.angles.first, line.end))
+          : static_cast<double>(CountHinges(info.disk, line.angles.first, line.end).value());
   // A hinge at the very start is already on show in the first frame.
-  const bool starts_on_hinge = hinges >= 1 && HingeAt(info.disk, line.first);
+  const bool starts_on_hinge = hinges >= 1 && HingeAt(info.disk, line.angles.first);
   const double frames = 1 + hinges + (line.at_hinges ? hinges - starts_on_hinge : 0);
   info.frames = std::min(line.most_frames, static_cast<uint64_t>(std::min(frames, 0x1p63)));
 }
@@ -83,20 +83,22 @@ class Sweep::Engine {
     if (info.steps) HINGEROT_RETURN_IF_ERROR(ValidateSteppable(shape));
     CountFrames(line, info);
 
-    // Two buffers take turns, and a delta can be as large as a frame before it is given up.
+    // Two buffers take turns, and a delta can be as large as a frame before it is given up. One
+    // that is stepped grows as it goes, and is held twice while it does.
     const size_t buffer_bytes = info.steps ? shape.stepping_bytes : shape.frame_bytes();
     const bool several = line.most_frames > 1;
     const bool large_deltas = several && !line.every_hinge && !options.key_frames_only;
     info.memory_bytes = (several ? 2 : 1) * buffer_bytes + shape.scratch_bytes +
-                        (large_deltas ? shape.frame_bytes() / 4 * 5 : 0) + kSpareBytes +
-                        kSpareBytesPerRadius * shape.disk.radius;
+                        (large_deltas ? shape.frame_bytes() / 4 * (info.steps ? 9 : 5) : 0) +
+                        kSpareBytes + kSpareBytesPerRadius * shape.disk.radius;
 
     const Position& position = options.position;
     const bool at_hinge = line.every_hinge && position.done > 1;
     if (position.done > line.most_frames || position.hinge.has_value() != at_hinge) {
       return absl::InvalidArgumentError("position: it does not belong to this request");
     }
-    HINGEROT_ASSIGN_OR_RETURN(Angle angle, ResumeAngle(shape.disk, line.first, line.end, position));
+    HINGEROT_ASSIGN_OR_RETURN(Angle angle,
+                              ResumeAngle(shape.disk, line.angles.first, line.end, position));
     return Sweep(
         std::make_unique<Engine>(std::move(scene), line, info, options, buffer_bytes, angle));
   }
@@ -140,7 +142,7 @@ class Sweep::Engine {
 
  private:
   absl::Status NextAtAngle(Batch& batch) {
-    const Angle before = std::exchange(angle_, line_.AngleOf(position_.done));
+    const Angle before = std::exchange(angle_, line_.angles[position_.done]);
     const size_t bytes = scene_->shape().frame_bytes();
     batch.frames = 1;
     batch.angle = angle_;
@@ -215,7 +217,7 @@ absl::StatusOr<Sweep> Sweep::OfPictures(const ImageView& image, const PictureOpt
   HINGEROT_ASSIGN_OR_RETURN(
       const Timeline line, Timeline::Resolve(schedule, options.start, PhiDisk(plan.layout.source)));
   if (std::holds_alternative<Schedule::Single>(schedule.pace)) {
-    HINGEROT_ASSIGN_OR_RETURN(plan, PlanPicture(image, picture, line.first));
+    HINGEROT_ASSIGN_OR_RETURN(plan, PlanPicture(image, picture, line.angles.first));
   }
   const auto make = plan.mode == Mode::kFilled ? MakeFilledScene : MakeLayersScene;
   return Engine::Start(make(image.pixels, plan), line, plan, options);

@@ -12,23 +12,6 @@ namespace {
 
 constexpr uint64_t kMaxFrames = uint64_t{1} << 62;
 
-// Adds through φ, and keeps the total of the bounds.
-class Adder {
- public:
-  Adder(Disk disk, double bound) : disk_(disk), bound_(bound) {}
-
-  Angle operator()(const Angle& a, const Angle& b) {
-    const BoundedAngle sum = AddThroughPhi(disk_, {a, bound_}, b);
-    bound_ = sum.error_bound_degrees;
-    return sum.angle;
-  }
-  double bound() const { return bound_; }
-
- private:
-  Disk disk_;
-  double bound_;
-};
-
 absl::StatusOr<Angle> StrideOf(const Schedule& schedule, const Angle& to) {
   if (const auto* frames = std::get_if<Schedule::Frames>(&schedule.pace)) {
     if (frames->count == 0) return absl::InvalidArgumentError("frames: there must be at least 1");
@@ -46,16 +29,36 @@ absl::StatusOr<Angle> StrideOf(const Schedule& schedule, const Angle& to) {
   return (stride < Angle()) == (to < schedule.from) ? stride : -stride;
 }
 
-// How many strides from `from` stay short of `to`, up to `limit`.
-absl::StatusOr<uint64_t> CountStrides(const Angle& from, const Angle& to, const Angle& stride,
-                                      uint64_t limit) {
-  const auto inside = [&](uint64_t frame) {
-    const Angle angle = *from.Plus(stride.Times(static_cast<int64_t>(frame)));
-    return stride < Angle() ? angle > to : angle < to;
+// The φ of the largest radius, which is so near that frames keep their order and their range.
+BoundedAngle StandInFor(const Angle& angle, Lattice lattice) {
+  return NearbyPhi({kMaxRadius, lattice}, angle);
+}
+
+Progression MakeProgression(const Angle& first, const Angle& stride, Lattice lattice) {
+  const bool quarter_turns = stride.IsDegrees() && IsMultipleOf(stride.rep().degrees, 90);
+  if (quarter_turns || first.Plus(Angle::FromDegrees(1))) return {first, stride};
+  return {first, stride, StandInFor(first, lattice)};
+}
+
+// Whether the text of each of so many angles fits the limit. The longest has the largest
+// denominator, which one of any two neighbors has, or else the largest Pythagorean part.
+bool AreShortEnough(const Progression& angles, uint64_t count) {
+  constexpr size_t kSlack = 2 * kMaxAngleCharacters;  // For factors that happen to cancel.
+  const auto fits = [&](uint64_t i) {
+    return angles[i].ToString().size() + kSlack <= kMaxAccumulatedAngleCharacters;
+  };
+  return fits(count - 1) && fits(count - 2);
+}
+
+// How many of the angles stay short of `to`, up to `limit`.
+absl::StatusOr<uint64_t> CountShortOf(const Progression& angles, const Angle& to, uint64_t limit) {
+  const Angle& stride = angles.stride;
+  const auto inside = [&](uint64_t i) {
+    return stride < Angle() ? angles[i] > to : angles[i] < to;
   };
   // Each Pythagorean stride lengthens all three numbers of the angle by those of its own c.
   const uint64_t digits = stride.IsDegrees() ? 0 : 3 * stride.rep().c.get_str().size();
-  const uint64_t most = digits == 0 ? kMaxFrames : kMaxAccumulatedAngleCharacters / digits;
+  const uint64_t most = digits == 0 ? kMaxFrames : kMaxAccumulatedAngleCharacters / 2 / digits;
   if (limit > most && inside(most)) {
     return absl::OutOfRangeError(absl::StrCat("step: this step is limited to ", most,
                                               " frames; narrow the range or set a limit"));
@@ -72,53 +75,73 @@ absl::StatusOr<uint64_t> CountStrides(const Angle& from, const Angle& to, const 
   return low;
 }
 
-// `angle` itself if `stride` can be added to it exactly any number of times, or else a stand-in.
-Angle BaseFor(const Angle& angle, const Angle& stride, Adder& add) {
-  if (!angle.hinge() || (stride.IsDegrees() && IsMultipleOf(stride.rep().degrees, 90)))
-    return angle;
-  const Angle one = Angle::FromDegrees(1);
-  return *add(angle, one).Plus(-one);
+// Sets the stride and the number of evenly spaced frames.
+absl::Status SpaceEvenly(const Schedule& schedule, const Angle& to, uint64_t limit, Lattice lattice,
+                         Timeline& line) {
+  HINGEROT_ASSIGN_OR_RETURN(const Angle stride, StrideOf(schedule, to));
+  if (const auto* frames = std::get_if<Schedule::Frames>(&schedule.pace)) {
+    line.most_frames = std::min<uint64_t>(frames->count, limit);
+  } else {
+    // A full turn is counted from 0, where every stride adds exactly.
+    const Angle from = schedule.to ? schedule.from : Angle();
+    HINGEROT_ASSIGN_OR_RETURN(line.most_frames,
+                              CountShortOf(MakeProgression(from, stride, lattice),
+                                           schedule.to ? to : *to.Plus(-schedule.from), limit));
+  }
+  if (line.most_frames == 1) return absl::OkStatus();
+  Progression& angles = line.angles;
+  angles = MakeProgression(angles.first, stride, lattice);
+  if (!AreShortEnough(angles, line.most_frames))
+    angles.stand_in = StandInFor(angles.first, lattice);
+  if (AreShortEnough(angles, line.most_frames)) return absl::OkStatus();
+  return absl::OutOfRangeError(absl::StrCat("step: the frames' angles would be past the limit of ",
+                                            kMaxAccumulatedAngleCharacters, " characters"));
 }
 
 }  // namespace
 
+Angle Progression::operator[](uint64_t i) const {
+  if (i == 0) return first;
+  const Angle offset = stride.Times(static_cast<int64_t>(i));
+  if (!stand_in || first.hinge()) {
+    if (const std::optional<Angle> exact = first.Plus(offset)) return *exact;
+  }
+  return *stand_in->angle.Plus(offset);
+}
+
 absl::StatusOr<Timeline> Timeline::Resolve(const Schedule& schedule, const BoundedAngle& start,
                                            Disk disk) {
-  Adder add(disk, start.error_bound_degrees);
+  const BoundedAngle first = AddThroughPhi(disk, start, schedule.from);
   Timeline line;
-  line.first = add(start.angle, schedule.from);
+  line.angles.first = first.angle;
+  line.error_bound_degrees = first.error_bound_degrees;
 
   const auto* stride = std::get_if<Schedule::Stride>(&schedule.pace);
   const int turn = stride != nullptr && stride->angle < Angle() ? -4 : 4;
   const Angle to = schedule.to.value_or(schedule.from.PlusQuarterTurns(turn));
   const uint64_t limit = schedule.limit == 0 ? UINT64_MAX : schedule.limit;
   HINGEROT_RETURN_IF_ERROR(ValidateRange(schedule.from, to));
-
-  if (std::holds_alternative<Schedule::Single>(schedule.pace)) {
-    line.most_frames = 1;
-  } else if (to == schedule.from) {
+  if (std::holds_alternative<Schedule::Single>(schedule.pace)) return line;
+  if (to == schedule.from) {
     return absl::InvalidArgumentError("the range of angles is empty: it ends where it starts");
-  } else if (const auto* every = std::get_if<Schedule::EveryHinge>(&schedule.pace)) {
+  }
+
+  if (const auto* every = std::get_if<Schedule::EveryHinge>(&schedule.pace)) {
+    const BoundedAngle end = schedule.to ? AddThroughPhi(disk, start, to)
+                                         : BoundedAngle{first.angle.PlusQuarterTurns(4)};
     line.every_hinge = true;
     line.at_hinges = every->at_hinges;
     line.most_frames = limit;
-    line.end = schedule.to ? add(start.angle, to) : line.first.PlusQuarterTurns(4);
     // Going through φ can turn a very short range around.
-    if ((line.end < line.first) != (to < schedule.from)) line.end = line.first;
-  } else {
-    HINGEROT_ASSIGN_OR_RETURN(line.stride, StrideOf(schedule, to));
-    if (stride == nullptr) {
-      line.most_frames = std::min<uint64_t>(std::get<Schedule::Frames>(schedule.pace).count, limit);
-    } else if (const std::optional<Angle> length = to.Plus(-schedule.from)) {
-      HINGEROT_ASSIGN_OR_RETURN(line.most_frames, CountStrides({}, *length, line.stride, limit));
-    } else {
-      Adder unreported(disk, 0);
-      const Angle from = BaseFor(schedule.from, line.stride, unreported);
-      HINGEROT_ASSIGN_OR_RETURN(line.most_frames, CountStrides(from, to, line.stride, limit));
-    }
-    if (line.most_frames > 1) line.base = BaseFor(line.first, line.stride, add);
+    line.end = (end.angle < first.angle) == (to < schedule.from) ? end.angle : first.angle;
+    line.error_bound_degrees = std::max(first.error_bound_degrees, end.error_bound_degrees);
+    return line;
   }
-  line.error_bound_degrees = add.bound();
+  HINGEROT_RETURN_IF_ERROR(SpaceEvenly(schedule, to, limit, disk.lattice, line));
+  if (const std::optional<BoundedAngle>& stand_in = line.angles.stand_in) {
+    line.error_bound_degrees =
+        std::nextafter(first.error_bound_degrees + stand_in->error_bound_degrees, HUGE_VAL);
+  }
   return line;
 }
 

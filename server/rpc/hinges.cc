@@ -49,6 +49,9 @@ absl::Status WriteCount(const HingeRange& range, Call& call) {
 
 absl::Status WriteList(const HingeRange& range, Position position, Call& call) {
   const Lattice lattice = range.disk.lattice;
+  if (position.done > 0 && (!position.hinge || position.side == Side::kOn)) {
+    return absl::InvalidArgumentError("position: it does not belong to this request");
+  }
   HINGEROT_ASSIGN_OR_RETURN(const Angle start,
                             ResumeAngle(range.disk, range.from, range.to, position));
   HingeCursor cursor(range.disk, start, range.to, call.resources().pages);

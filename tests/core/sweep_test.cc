@@ -77,11 +77,34 @@ TEST(Schedule, GivesTheAnglesOfAHalfOpenRange) {
   EXPECT_EQ(Angles({A("0"), A("120"), Stride{A("pyth:3,4,5")}}), "0 pyth:3,4,5 pyth:-7,24,25");
   EXPECT_EQ(Angles({.from = A("hinge:0,1,-1+"), .pace = Frames{2}}),
             "hinge:0,1,-1+ hinge:0,-1,-1+");
-  EXPECT_EQ(Angles({A("hinge:0,1,-1+"), A("40"), Stride{A("2")}}), "hinge:0,1,-1+ pyth:4,3,5+2");
+  EXPECT_EQ(Angles({A("hinge:0,1,-1"), A("33"), Stride{A("2")}}), "hinge:0,1,-1 32");
+  EXPECT_EQ(Angles({A("hinge:9,-4,7-"), A("hinge:-4,-9,7"), Stride{A("90")}}),
+            "hinge:9,-4,7- hinge:-4,-9,7-");
   EXPECT_EQ(Angles({A("0"), A("90"), EveryHinge{}}), "0 hinge:0,1,-1+ hinge:1,0,0+");
   EXPECT_EQ(Angles({A("60"), A("0"), EveryHinge{true}}),
             "60 hinge:1,0,0- hinge:0,1,-1 hinge:0,1,-1-");
   EXPECT_EQ(Angles({.pace = EveryHinge{true}, .limit = 2}), "0 hinge:0,1,-1");
+}
+
+TEST(Schedule, SpacesFramesFromAHingeWithinItsBoundAndExactlyWhereItCan) {
+  const Angle from = A("hinge:9,-4,7");
+  Sweep sweep = Sweep::OfMaps({2}, {from, A("155"), Stride{A("1")}}).value();
+  const std::vector<Frame> frames = Play(sweep, 4);
+  ASSERT_EQ(frames.size(), 91u);
+  const double bound = sweep.info().error_bound_degrees;
+  EXPECT_TRUE(bound > 0 && bound < 1e-6) << bound;
+  for (int i = 0; i < 91; ++i) {
+    EXPECT_LE(DistanceBound(*frames[i].angle.Plus(Angle::FromDegrees(-i)), from), bound);
+  }
+  EXPECT_EQ(frames[90].angle, from.PlusQuarterTurns(1));
+}
+
+TEST(Schedule, KeepsEveryAngleWithinTheLimitOnItsLength) {
+  const Angle start =
+      Angle::Parse("10." + std::string(90000, '3'), kMaxAccumulatedAngleCharacters).value();
+  for (const Frame& frame : PlayMaps({2}, {.pace = Frames{7}}, {.start = {start}})) {
+    EXPECT_LE(frame.angle.ToString().size(), kMaxAccumulatedAngleCharacters);
+  }
 }
 
 TEST(Schedule, IsRefusedWithTheCause) {

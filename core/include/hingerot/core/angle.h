@@ -2,6 +2,7 @@
 #pragma once
 
 #include <compare>
+#include <concepts>
 #include <cstddef>
 #include <cstdint>
 #include <memory>
@@ -36,6 +37,9 @@ class Angle {
 
   // Requires: denominator != 0.
   static Angle FromDegrees(int64_t numerator, int64_t denominator = 1);
+  // FromDegrees(22.5) would silently mean 22°: use FromDouble.
+  template <std::floating_point T>
+  static Angle FromDegrees(T, int64_t = 1) = delete;
   // Reads `degrees` as its shortest decimal, so 0.1 is exactly 1/10. Refuses NaN and infinities.
   static absl::StatusOr<Angle> FromDouble(double degrees);
   // Between 0° and 360°.
@@ -76,9 +80,10 @@ class Angle {
   Angle PlusQuarterTurns(int64_t quarters) const;
 
   // The exact sum, if it has an exact form. It always has when neither angle is written as a
-  // hinge. With a hinge it has if the other is a multiple of 90°, the hinge's own negation up to
-  // such a multiple, or a Pythagorean angle that leads to a hinge within kMaxRadius. See
-  // AddThroughPhi in locate.h for the rest.
+  // hinge, or when the hinge is exactly a multiple of 30° or 45°. With any other hinge it has if
+  // the other angle is a multiple of 90°, the hinge's own negation up to such a multiple, or a
+  // Pythagorean angle that leads to a hinge within kMaxRadius. See AddThroughPhi in locate.h for
+  // the rest.
   std::optional<Angle> Plus(const Angle& other) const;
 
   // This angle times `factor`. Requires: not written as a hinge. The digits of a Pythagorean

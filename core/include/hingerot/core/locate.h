@@ -43,10 +43,13 @@ struct BoundedAngle {
 // The angle that stands for a whole interval: its φ, or its hinge if it is one.
 BoundedAngle Representative(const Interval& interval);
 
-// a + b. Where the sum has an exact form of at most kMaxAccumulatedAngleCharacters, it is that,
-// with the bound of `a`. Otherwise each term that is in the way is first replaced by the φ of its
-// interval in `disk` (for a term exactly on a hinge, the interval after it).
+// The φ of the interval that holds `angle` or, on a hinge, starts at it; with the same whole turns.
 // Requires: disk.radius >= 1.
+BoundedAngle NearbyPhi(Disk disk, const Angle& angle);
+
+// a + b. Where the sum has an exact form of at most kMaxAccumulatedAngleCharacters, it is that,
+// with the bound of `a`. Otherwise each term that is in the way is first replaced by its NearbyPhi,
+// and the bound grows. Requires: disk.radius >= 1.
 BoundedAngle AddThroughPhi(Disk disk, const BoundedAngle& a, const Angle& b);
 
 // The disk whose φ the sums for an image go through: the least that covers it, within the limits.

@@ -40,18 +40,13 @@ class Rotation {
   int CompareY(HalfPoint z, int32_t line) const { return CompareX({z.y, -z.x}, line); }
 
   // floor(Re(z·e^(iα))) and floor(Im(z·e^(iα))).
-  int32_t FloorX(HalfPoint z) const {
-    const __int128 x = FixedX(z);
-    const auto low = static_cast<int32_t>((x - kError) >> kFractionBits);
-    const auto high = static_cast<int32_t>((x + kError) >> kFractionBits);
-    return low == high || CompareXExactly(z, high) >= 0 ? high : low;
-  }
+  int32_t FloorX(HalfPoint z) const { return LastLine(z, 1, 0); }
   int32_t FloorY(HalfPoint z) const { return FloorX({z.y, -z.x}); }
 
   // The rotation map: the point of z's lattice nearest to z·e^(iα). Ties go right and up.
   HalfPoint Map(HalfPoint z) const {
-    const int32_t parity = z.x & 1;
-    return {((FloorX(z) + 1 - parity) & ~1) + parity, ((FloorY(z) + 1 - parity) & ~1) + parity};
+    const int32_t between_cells = ~z.x & 1;
+    return {LastLine(z, 2, between_cells) + 1, LastLine({z.y, -z.x}, 2, between_cells) + 1};
   }
 
   // The sign of α − hinge. Requires: the two rotations are less than a quarter turn apart.
@@ -65,6 +60,17 @@ class Rotation {
 
   __int128 FixedX(HalfPoint z) const { return __int128{cos_} * z.x - __int128{sin_} * z.y; }
   int CompareXExactly(HalfPoint z, int32_t line) const;
+
+  // The last of the lines offset + n·spacing at or left of z·e^(iα). `spacing` is 1 or 2.
+  int32_t LastLine(HalfPoint z, int32_t spacing, int32_t offset) const {
+    const __int128 x = FixedX(z);
+    const auto line = [&](__int128 at) {
+      return ((static_cast<int32_t>(at >> kFractionBits) - offset) & -spacing) + offset;
+    };
+    const int32_t low = line(x - kError);
+    const int32_t high = line(x + kError);
+    return low == high || CompareXExactly(z, high) >= 0 ? high : low;
+  }
 
   int64_t cos_ = 0;
   int64_t sin_ = 0;

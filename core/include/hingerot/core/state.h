@@ -24,7 +24,7 @@ struct StateInfo {
   std::optional<Center> center = std::nullopt;  // Absent for the default center.
   Fill fill = {};
   BoundedAngle angle = {};  // From the original image. A state keeps it within one turn.
-  // The caller's own, kept unread.
+  // The core keeps these unread. The server requires a SampleType of the proto.
   uint32_t sample_type = 0;
   std::span<const uint8_t> metadata = {};
 };
