@@ -1,56 +1,111 @@
+// The paper keeps the whole rotation map, to tell which pixel of a cell is which. One small tag in
+// each place is enough. Two pixels that share a cell are neighbors in the image, so their
+// row + column differ by exactly 1, and the greater belongs to the later one in row-major order.
+// A pixel's tag is that sum modulo 3, plus 1; an empty place has tag 0.
 #include "hingerot/core/layered_image.h"
 
-#include <vector>
+#include <cstring>
 
-#include "core/src/scene.h"
 #include "hingerot/core/status_macros.h"
+#include "hingerot/core/walk.h"
 
 namespace hingerot {
+namespace {
 
-struct LayeredImage::Parts {
-  Layout layout;
-  Angle angle;
-  std::vector<uint8_t> buffer;
-  std::unique_ptr<Scene> scene;
+constexpr uint8_t kEmpty = 0;
+
+uint8_t TagOf(int64_t pixel, Canvas source) {
+  return static_cast<uint8_t>((pixel / source.width + pixel % source.width) % 3 + 1);
+}
+bool ComesAfter(uint8_t tag, uint8_t other) { return tag == other % 3 + 1; }
+
+}  // namespace
+
+// A step lifts every moving pixel before it puts any down, because the cell that one enters may
+// be full until another has left it.
+class LayeredImage::Mover {
+ public:
+  explicit Mover(LayeredImage& image)
+      : layout_(image.layout_),
+        values_(image.values_),
+        tags_(image.tags_),
+        second_(layout_.canvas.cells()) {}
+
+  void OnMove(const Move& move) {
+    const int64_t pixel = layout_.source.CellAt(move.source);
+    if (pixel < 0) return;
+    Lifted& lifted = lifted_.emplace_back();
+    lifted.cell = layout_.canvas.CellAt(move.to);
+    lifted.tag = TagOf(pixel, layout_.source);
+    const size_t cell = layout_.canvas.CellAt(move.from);
+    const bool on_top = tags_[cell] == lifted.tag;
+    std::memcpy(lifted.value.data(), Value(on_top ? cell : cell + second_), layout_.pixel_bytes);
+    if (on_top) Set(cell, tags_[cell + second_], Value(cell + second_));
+    Set(cell + second_, kEmpty, layout_.fill.data());
+  }
+
+  void OnStep(Hinge, Side) {
+    for (const auto& [cell, tag, value] : lifted_) {
+      const bool goes_under = tags_[cell] != kEmpty && ComesAfter(tag, tags_[cell]);
+      if (!goes_under) Set(cell + second_, tags_[cell], Value(cell));
+      Set(goes_under ? cell + second_ : cell, tag, value.data());
+    }
+    lifted_.clear();
+  }
+
+ private:
+  struct Lifted {
+    size_t cell;  // Where it is going.
+    uint8_t tag;
+    Fill value;
+  };
+
+  uint8_t* Value(size_t place) const { return &values_[place * layout_.pixel_bytes]; }
+
+  void Set(size_t place, uint8_t tag, const uint8_t* value) {
+    std::memcpy(Value(place), value, layout_.pixel_bytes);
+    tags_[place] = tag;
+  }
+
+  const Layout& layout_;
+  std::span<uint8_t> values_;
+  std::span<uint8_t> tags_;
+  size_t second_;  // How many places further on a cell's second layer is.
+  std::vector<Lifted> lifted_;
 };
+
+LayeredImage::LayeredImage(const Layout& layout, const Angle& angle)
+    : layout_(layout),
+      angle_(angle),
+      values_(2 * layout.canvas.cells() * layout.pixel_bytes),
+      tags_(2 * layout.canvas.cells()) {}
 
 absl::StatusOr<LayeredImage> LayeredImage::Create(const ImageView& image, const Angle& angle,
                                                   const PictureOptions& options,
                                                   const Resources& resources) {
   HINGEROT_RETURN_IF_ERROR(Validate(image));
-  const PictureOptions both{Mode::kLayers, CanvasRule::kFit, options.center, options.fill, true};
-  HINGEROT_ASSIGN_OR_RETURN(const PicturePlan plan, PlanPicture(image, both, std::nullopt));
-  const std::unique_ptr<Scene> first = MakeLayersScene(image.pixels, plan);
-  HINGEROT_RETURN_IF_ERROR(ValidateSteppable(first->shape()));
-  std::vector<uint8_t> buffer(first->shape().stepping_bytes);
-  HINGEROT_RETURN_IF_ERROR(first->Draw(angle, buffer, resources));
-  // No pixel ever leaves this canvas, so the scene that steps it gets no image.
-  return LayeredImage(std::make_unique<Parts>(
-      Parts{plan.layout, angle, std::move(buffer), MakeLayersScene({}, plan)}));
-}
+  HINGEROT_ASSIGN_OR_RETURN(
+      const PicturePlan plan,
+      PlanPicture(image, {.center = options.center, .fill = options.fill}, std::nullopt));
+  const Layout& layout = plan.layout;
+  HINGEROT_RETURN_IF_ERROR(ValidateSteppable(layout.source.Radius()));
+  std::vector<uint8_t> tags(layout.source.cells());
+  for (int64_t pixel = 0; pixel < std::ssize(tags); ++pixel)
+    tags[pixel] = TagOf(pixel, layout.source);
 
-LayeredImage::LayeredImage(std::unique_ptr<Parts> parts) : parts_(std::move(parts)) {}
-LayeredImage::LayeredImage(LayeredImage&&) noexcept = default;
-LayeredImage& LayeredImage::operator=(LayeredImage&&) noexcept = default;
-LayeredImage::~LayeredImage() = default;
-
-const Angle& LayeredImage::angle() const { return parts_->angle; }
-const Layout& LayeredImage::layout() const { return parts_->layout; }
-
-std::span<const uint8_t> LayeredImage::layers() const {
-  return {parts_->buffer.data(), parts_->scene->shape().frame_bytes()};
+  LayeredImage layered(layout, angle);
+  HINGEROT_RETURN_IF_ERROR(DrawLayers(image.pixels, layout, angle, layered.values_, resources));
+  HINGEROT_RETURN_IF_ERROR(DrawLayers(tags, {layout.source, layout.canvas, 1, {kEmpty}}, angle,
+                                      layered.tags_, resources));
+  return layered;
 }
 
 absl::Status LayeredImage::TurnTo(const Angle& angle, const Resources& resources) {
-  HINGEROT_RETURN_IF_ERROR(ValidateRange(parts_->angle, angle));
-  Scene& scene = *parts_->scene;
-  DeltaLog unused(scene.shape().cell_bytes);
-  const auto take = [&](Steps steps) {
-    unused.Truncate(0);
-    scene.Step(steps, parts_->buffer.data(), unused);
-  };
-  HINGEROT_RETURN_IF_ERROR(ForEachStep(scene.shape().disk, parts_->angle, angle, take, resources));
-  parts_->angle = angle;
+  HINGEROT_RETURN_IF_ERROR(ValidateRange(angle_, angle));
+  Mover mover(*this);
+  const Disk disk{layout_.source.Radius(), layout_.source.lattice()};
+  HINGEROT_RETURN_IF_ERROR(Turn(disk, angle_, angle, mover, resources));
+  angle_ = angle;
   return absl::OkStatus();
 }
 

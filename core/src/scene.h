@@ -7,7 +7,6 @@
 #include <memory>
 #include <span>
 
-#include "absl/strings/str_cat.h"
 #include "core/src/delta_log.h"
 #include "hingerot/core/picture.h"
 #include "hingerot/core/walk.h"
@@ -20,8 +19,7 @@ class Scene {
     Disk disk;     // Whose hinges change the scene. Its radius may exceed kMaxRadius.
     size_t cells;  // In a frame.
     size_t cell_bytes;
-    size_t stepping_bytes;  // The length of a buffer that can be stepped. It starts with the frame.
-    size_t scratch_bytes;   // Memory that Draw takes besides the buffer, at most.
+    size_t scratch_bytes;    // Memory that Draw takes besides the buffer, at most.
     size_t writes_per_move;  // At most.
 
     size_t frame_bytes() const { return cells * cell_bytes; }
@@ -32,7 +30,7 @@ class Scene {
 
   const Shape& shape() const { return shape_; }
 
-  // Fills a buffer of frame_bytes() or, to step it afterwards, of stepping_bytes.
+  // Fills a buffer of frame_bytes().
   virtual absl::Status Draw(const Angle& angle, std::span<uint8_t> buffer,
                             const Resources& resources) = 0;
 
@@ -56,15 +54,7 @@ class Scene {
   Shape shape_;
 };
 
-// OUT_OF_RANGE if the scene reaches too far from its center to be stepped.
-inline absl::Status ValidateSteppable(const Scene::Shape& shape) {
-  if (shape.disk.radius <= kMaxRadius) return absl::OkStatus();
-  return absl::OutOfRangeError(absl::StrCat("the picture needs the hinges of radius ",
-                                            shape.disk.radius, ", past the limit of ", kMaxRadius));
-}
-
-// `image` must outlive these. A layers scene reads it while stepping only for pixels that enter
-// the canvas from outside.
+// `image` must outlive these.
 std::unique_ptr<Scene> MakeFilledScene(std::span<const uint8_t> image, const PicturePlan& plan);
 std::unique_ptr<Scene> MakeLayersScene(std::span<const uint8_t> image, const PicturePlan& plan);
 

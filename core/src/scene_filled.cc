@@ -32,7 +32,6 @@ class FilledScene final : public Scene {
       : Scene({.disk = {plan.layout.canvas.Radius(), plan.layout.canvas.lattice()},
                .cells = plan.layout.canvas.cells(),
                .cell_bytes = static_cast<size_t>(plan.layout.pixel_bytes),
-               .stepping_bytes = plan.bytes(),
                .scratch_bytes = 0,
                .writes_per_move = 1}),
         image_(image),

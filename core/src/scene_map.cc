@@ -36,7 +36,6 @@ class MapScene final : public Scene {
       : Scene({.disk = disk,
                .cells = rows.size(),
                .cell_bytes = sizeof(Cell),
-               .stepping_bytes = rows.size() * sizeof(Cell),
                .scratch_bytes = 2 * rows.size(),
                .writes_per_move = 1}),
         rows_(std::move(rows)) {}

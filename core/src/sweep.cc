@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "absl/strings/str_cat.h"
 #include "core/src/frame_buffer.h"
 #include "core/src/hinge_frames.h"
 #include "core/src/scene.h"
@@ -80,15 +81,14 @@ class Sweep::Engine {
       return absl::ResourceExhaustedError(absl::StrCat("a frame would have ", shape.cells,
                                                        " cells, past the limit of ", UINT32_MAX));
     }
-    if (info.steps) HINGEROT_RETURN_IF_ERROR(ValidateSteppable(shape));
+    if (info.steps) HINGEROT_RETURN_IF_ERROR(ValidateSteppable(shape.disk.radius));
     CountFrames(line, info);
 
     // Two buffers take turns, and a delta can be as large as a frame before it is given up. One
     // that is stepped grows as it goes, and is held twice while it does.
-    const size_t buffer_bytes = info.steps ? shape.stepping_bytes : shape.frame_bytes();
     const bool several = line.most_frames > 1;
     const bool large_deltas = several && !line.every_hinge && !options.key_frames_only;
-    info.memory_bytes = (several ? 2 : 1) * buffer_bytes + shape.scratch_bytes +
+    info.memory_bytes = (several ? 2 : 1) * shape.frame_bytes() + shape.scratch_bytes +
                         (large_deltas ? shape.frame_bytes() / 4 * (info.steps ? 9 : 5) : 0) +
                         kSpareBytes + kSpareBytesPerRadius * shape.disk.radius;
 
@@ -99,12 +99,11 @@ class Sweep::Engine {
     }
     HINGEROT_ASSIGN_OR_RETURN(Angle angle,
                               ResumeAngle(shape.disk, line.angles.first, line.end, position));
-    return Sweep(
-        std::make_unique<Engine>(std::move(scene), line, info, options, buffer_bytes, angle));
+    return Sweep(std::make_unique<Engine>(std::move(scene), line, info, options, angle));
   }
 
   Engine(std::unique_ptr<Scene> scene, Timeline line, const Info& info, const SweepOptions& options,
-         size_t buffer_bytes, Angle angle)
+         Angle angle)
       : scene_(std::move(scene)),
         line_(std::move(line)),
         info_(info),
@@ -112,7 +111,7 @@ class Sweep::Engine {
         resources_(options.resources),
         position_(options.position),
         angle_(std::move(angle)),
-        buffer_(buffer_bytes),
+        buffer_(scene_->shape().frame_bytes()),
         log_(scene_->shape().cell_bytes) {
     if (resources_.pages == nullptr) resources_.pages = &latest_page_;
   }

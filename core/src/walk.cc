@@ -1,9 +1,16 @@
 #include "hingerot/core/walk.h"
 
+#include "absl/strings/str_cat.h"
 #include "hingerot/core/hinge_search.h"
 #include "hingerot/core/status_macros.h"
 
 namespace hingerot {
+
+absl::Status ValidateSteppable(int32_t radius) {
+  if (radius <= kMaxRadius) return absl::OkStatus();
+  return absl::OutOfRangeError(absl::StrCat("the picture needs the hinges of radius ", radius,
+                                            ", past the limit of ", kMaxRadius));
+}
 
 absl::Status ForEachStep(Disk disk, const Angle& from, const Angle& to,
                          absl::FunctionRef<void(Steps)> take, const Resources& resources) {

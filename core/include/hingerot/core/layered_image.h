@@ -2,8 +2,8 @@
 #pragma once
 
 #include <cstdint>
-#include <memory>
 #include <span>
+#include <vector>
 
 #include "absl/status/statusor.h"
 #include "hingerot/core/picture.h"
@@ -15,28 +15,29 @@ namespace hingerot {
 class LayeredImage {
  public:
   // Starts at any angle. `image` is not needed afterwards. Of `options`, only the center and the
-  // fill count.
+  // fill count. OUT_OF_RANGE if the image reaches beyond kMaxRadius from its center.
   static absl::StatusOr<LayeredImage> Create(const ImageView& image, const Angle& angle,
                                              const PictureOptions& options = {},
                                              const Resources& resources = {});
-  LayeredImage(LayeredImage&&) noexcept;
-  LayeredImage& operator=(LayeredImage&&) noexcept;
-  ~LayeredImage();
 
-  const Angle& angle() const;
-  const Layout& layout() const;
+  const Angle& angle() const { return angle_; }
+  const Layout& layout() const { return layout_; }
 
   // Layer 1, then layer 2: the same bytes as DrawLayers gives at angle().
-  std::span<const uint8_t> layers() const;
+  std::span<const uint8_t> layers() const { return values_; }
 
   // Steps through every hinge on the way to `angle`, forwards or backwards. After CANCELLED the
   // image is unspecified.
   absl::Status TurnTo(const Angle& angle, const Resources& resources = {});
 
  private:
-  struct Parts;
-  explicit LayeredImage(std::unique_ptr<Parts> parts);
-  std::unique_ptr<Parts> parts_;
+  class Mover;
+  LayeredImage(const Layout& layout, const Angle& angle);
+
+  Layout layout_;
+  Angle angle_;
+  std::vector<uint8_t> values_;
+  std::vector<uint8_t> tags_;  // One for each place of each layer.
 };
 
 }  // namespace hingerot

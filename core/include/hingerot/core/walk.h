@@ -113,6 +113,9 @@ template <MapOf kMap = MapOf::kAngle, Observer T>
   }
 }
 
+// OUT_OF_RANGE if a picture that reaches so many pixels from its center is beyond kMaxRadius.
+absl::Status ValidateSteppable(int32_t radius);
+
 // Gives `take` the steps that lead from the rotation map of `from` to that of `to`, forwards or
 // backwards, in batches. Either angle may be exactly on a hinge. Fails only with CANCELLED.
 // Requires: |to - from| <= kMaxTurns turns.
