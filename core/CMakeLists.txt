@@ -10,6 +10,7 @@ add_library(hingerot_core STATIC
   src/align/range.cc
   src/align/scan.cc
   src/align/search.cc
+  src/allocate.cc
   src/angle.cc
   src/angle_text.cc
   src/delta_log.cc

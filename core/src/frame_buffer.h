@@ -6,6 +6,8 @@
 #include <memory>
 #include <span>
 
+#include "hingerot/core/allocate.h"
+
 namespace hingerot {
 
 // Two buffers that take turns. One that a reader still holds is never written again.
@@ -21,7 +23,7 @@ class FrameBuffer {
   std::span<uint8_t> Fresh() {
     if (!IsOurs(other_)) {
       other_.reset();
-      other_.reset(new uint8_t[bytes_]);
+      other_ = AllocateBytes(bytes_);
     }
     current_.swap(other_);
     return {current_.get(), bytes_};

@@ -1,5 +1,6 @@
 // Rotate.
 #include "absl/strings/str_cat.h"
+#include "hingerot/core/allocate.h"
 #include "hingerot/core/state.h"
 #include "server/rpc/handlers.h"
 #include "server/rpc/requests.h"
@@ -36,7 +37,7 @@ absl::Status Answer(const Source& source, const PicturePlan& plan, const Bounded
   result.set_data_bytes(bytes);
   HINGEROT_RETURN_IF_ERROR(WriteHeader(call, header, source));
 
-  const std::shared_ptr<uint8_t[]> data(new uint8_t[bytes]);
+  const std::shared_ptr<uint8_t[]> data = AllocateBytes(bytes);
   HINGEROT_RETURN_IF_ERROR(draw(std::span(data.get(), bytes)));
   call.CountFrames(1);
   return WriteChunks(call, v1::RotateResponse(), v1::RotateResponse::kDataFieldNumber,

@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <atomic>
 #include <chrono>
+#include <fstream>
 #include <mutex>
 #include <random>
 #include <thread>
@@ -64,21 +65,23 @@ void MeasureSuccessors() {
   }
 }
 
-// For four seconds, each stream reads sweeps over and over, beside one caller of short turns.
+constexpr double kStreamSeconds = 6;
+
+// Each stream reads sweeps over and over, beside one caller of short turns.
 void MeasureStreams(int streams) {
   const ServerProcess server;
-  const client::Client client = server.Connect();
   v1::StreamFramesRequest sweep;
   *sweep.mutable_image() = Noise(512, 3);
   sweep.mutable_schedule()->set_frames(120);
   sweep.set_key_frames_only(true);
   std::mutex mutex;
-  std::vector<double> first_frames, short_calls;
+  std::vector<double> first_frames;
   std::atomic<uint64_t> frames = 0;
+  std::vector<client::Client> clients;
+  for (int i = 0; i < streams; ++i) clients.push_back(server.Connect());
   const Clock::time_point start = Clock::now();
-  const auto running = [&] { return SecondsSince(start) < 4; };
-  const auto read_sweeps = [&] {
-    const client::Client own = server.Connect();
+  const auto running = [&] { return SecondsSince(start) < kStreamSeconds; };
+  const auto read_sweeps = [&](const client::Client& own) {
     while (running()) {
       const Clock::time_point asked = Clock::now();
       client::FrameStream stream = own.StreamFrames(sweep).value();
@@ -91,19 +94,36 @@ void MeasureStreams(int streams) {
     }
   };
   std::vector<std::jthread> readers;
-  for (int i = 0; i < streams; ++i) readers.emplace_back(read_sweeps);
+  for (const client::Client& own : clients) readers.emplace_back(read_sweeps, own);
+  // In a process of its own, as another user's would be: one thread polls all of gRPC's sockets.
+  const std::string report = TemporaryFile("short-calls.txt");
+  Run({Program("hingerot-measure"), server.address(), report});
+  readers.clear();
+  std::string short_calls;
+  std::getline(std::ifstream(report), short_calls);
+  absl::PrintF("| %d | %.0f | %.1f ms | %.1f ms | %s |\n", streams, frames / kStreamSeconds,
+               Quantile(first_frames, 0.5) * 1e3, Quantile(first_frames, 0.99) * 1e3, short_calls);
+}
+
+void MeasureShortCalls(const std::string& address, const std::string& report) {
+  const Clock::time_point start = Clock::now();
+  client::ConnectionOptions options;
+  options.address = address;
+  options.connect_timeout = std::chrono::seconds(30);
+  const client::Client client = client::Client::Connect(options).value();
+  Check(client.CheckHealth());
   v1::RotateRequest turn;
   *turn.mutable_image() = Noise(64, 3);
   turn.mutable_angle()->set_degrees(33);
-  for (; running(); std::this_thread::sleep_for(std::chrono::milliseconds(10))) {
+  std::vector<double> seconds;
+  do {
     const Clock::time_point asked = Clock::now();
     Check(client.Rotate(turn).status());
-    short_calls.push_back(SecondsSince(asked));
-  }
-  readers.clear();
-  absl::PrintF("| %d | %.0f | %.1f ms | %.1f ms | %.1f ms | %.1f ms |\n", streams, frames / 4.0,
-               Quantile(first_frames, 0.5) * 1e3, Quantile(first_frames, 0.99) * 1e3,
-               Quantile(short_calls, 0.5) * 1e3, Quantile(short_calls, 0.99) * 1e3);
+    seconds.push_back(SecondsSince(asked));
+    std::this_thread::sleep_for(std::chrono::milliseconds(10));
+  } while (SecondsSince(start) < kStreamSeconds - 1);
+  std::ofstream(report) << absl::StrFormat("%.1f ms | %.1f ms", Quantile(seconds, 0.5) * 1e3,
+                                           Quantile(seconds, 0.99) * 1e3);
 }
 
 // What this process's TCP sockets have received.
@@ -118,7 +138,7 @@ uint64_t ReceivedBytes() {
   return bytes;
 }
 
-// 512x512x3: noise, which neither deltas nor gzip can exploit, or a mask of 64 flat labels.
+// 512x512x3: noise, or a mask of 64 flat labels.
 v1::Image WirePicture(bool labels) {
   v1::Image image = Noise(512, 3);
   for (size_t i = 0; labels && i < image.pixels().size(); ++i) {
@@ -181,9 +201,13 @@ void MeasureMemory(const char* work, int side, uint64_t hinges) {
 }  // namespace
 }  // namespace hingerot::bench
 
-int main() {
+int main(int argc, char** argv) {
   using namespace hingerot::bench;
   hingerot::client::SilenceLibraryLogs();
+  if (argc == 3) {
+    MeasureShortCalls(argv[1], argv[2]);
+    return 0;
+  }
   MeasureSuccessors();
   MeasureWire();
   absl::PrintF(
