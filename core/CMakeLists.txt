@@ -26,6 +26,7 @@ add_library(hingerot_core STATIC
   src/locate.cc
   src/locate_pairs.cc
   src/picture.cc
+  src/redraw/half_turn.cc
   src/redraw/kernels.cc
   src/redraw/move.cc
   src/redraw/redraw.cc

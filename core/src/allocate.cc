@@ -6,15 +6,18 @@
 
 namespace hingerot {
 
-std::shared_ptr<uint8_t[]> AllocateBytes(size_t bytes) {
-  std::shared_ptr<uint8_t[]> memory(new uint8_t[bytes]);
+void PreferHugePages([[maybe_unused]] void* memory, [[maybe_unused]] size_t bytes) {
 #ifdef MADV_HUGEPAGE
   constexpr size_t kHugePage = size_t{2} << 20;
-  void* first = memory.get();
-  if (bytes >= 4 * kHugePage && std::align(kHugePage, kHugePage, first, bytes)) {
-    madvise(first, bytes - bytes % kHugePage, MADV_HUGEPAGE);  // A refusal costs only speed.
+  if (std::align(kHugePage, 3 * kHugePage, memory, bytes)) {
+    madvise(memory, bytes - bytes % kHugePage, MADV_HUGEPAGE);  // A refusal costs only speed.
   }
 #endif
+}
+
+std::shared_ptr<uint8_t[]> AllocateBytes(size_t bytes) {
+  std::shared_ptr<uint8_t[]> memory(new uint8_t[bytes]);
+  PreferHugePages(memory.get(), bytes);
   return memory;
 }
 

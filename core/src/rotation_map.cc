@@ -1,9 +1,11 @@
 #include "hingerot/core/rotation_map.h"
 
 #include <algorithm>
+#include <array>
 #include <cstdlib>
 
 #include "absl/strings/str_cat.h"
+#include "hingerot/core/allocate.h"
 #include "hingerot/core/hinge_search.h"
 #include "hingerot/core/rotation.h"
 #include "hingerot/core/status_macros.h"
@@ -55,10 +57,12 @@ Point DiskRows::operator[](size_t index) const {
 }
 
 RotationMap::RotationMap(Disk disk, const Angle& angle)
-    : disk_(disk),
-      angle_(angle),
-      quadrant_(Slot(disk, 0, 2 * disk.radius + 2)),
-      on_(HingeAt(disk, angle)) {}
+    : disk_(disk), angle_(angle), on_(HingeAt(disk, angle)) {
+  const size_t slots = Slot(disk, 0, 2 * disk.radius + 2);
+  quadrant_.reserve(slots);
+  PreferHugePages(quadrant_.data(), slots * sizeof(int32_t));
+  quadrant_.resize(slots);
+}
 
 absl::StatusOr<RotationMap> RotationMap::Create(Disk disk, const Angle& angle,
                                                 const Resources& resources) {
@@ -93,6 +97,14 @@ void RotationMap::Cross(std::span<const Triple> hinges, int32_t heading) {
   const Disk disk = disk_;
   int32_t* const quadrant = quadrant_.data();
   const auto max_norm = static_cast<uint32_t>(disk.MaxNorm());
+  // Each move waits here for a while, so that a large map's cache misses overlap.
+  struct Pending {
+    int32_t* slot;
+    int32_t move;
+  };
+  std::array<Pending, 32> pending;
+  pending.fill({quadrant, 0});
+  size_t next = 0;
   for (const Triple triple : hinges) {
     // Of the four points i^j·z, the stored one is z or −z if `swap` is 0, and ±i·z if it is -1.
     // Masks stand in for branches, which would be mispredicted half of the time.
@@ -103,11 +115,16 @@ void RotationMap::Cross(std::span<const Triple> hinges, int32_t heading) {
     const int32_t y = std::abs(z.y) ^ difference;
     const int32_t sign = ((swap & z.y) | (~swap & -z.x)) >> 31 | 1;
     const int32_t move = sign * heading * (2 + (swap & (Pack({0, 2}) - 2)));
-    quadrant[Slot(disk, x, y)] += move;
+    int32_t* const slot = &quadrant[Slot(disk, x, y)];
+    __builtin_prefetch(slot, 1);
+    Pending& oldest = pending[next++ % pending.size()];
+    *oldest.slot += oldest.move;
+    oldest = {slot, move};
     const uint64_t norm = x * x + y * y;
     for (int32_t n = 3; norm * n * n <= max_norm; n += 2)
       quadrant[Slot(disk, n * x, n * y)] += move;
   }
+  for (const Pending& last : pending) *last.slot += last.move;
 }
 
 absl::Status RotationMap::TurnTo(const Angle& angle, const Resources& resources) {

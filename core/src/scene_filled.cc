@@ -1,4 +1,6 @@
 // Stepping a `filled` picture: when the inverse map moves a cell, the cell shows another pixel.
+#include <algorithm>
+
 #include "core/src/scene.h"
 
 namespace hingerot {
@@ -26,6 +28,25 @@ struct FilledObserver {
   void OnStep(Hinge, Side) { writer.EndFrame(); }
 };
 
+// Asks for the cells and pixels that the steps are about to touch.
+struct Prefetcher {
+  Canvas source, canvas;
+  size_t pixel_bytes;
+  const uint8_t* image;
+  const uint8_t* frame;
+
+  [[gnu::always_inline]] void OnMove(const Move& move) const {
+    const int64_t cell = std::max<int64_t>(canvas.CellAt(move.source), 0);
+    const int64_t pixel = std::max<int64_t>(source.CellAt(move.to), 0);
+    __builtin_prefetch(frame + cell * pixel_bytes, 1);
+    __builtin_prefetch(image + pixel * pixel_bytes);
+  }
+  void OnStep(Hinge, Side) const {}
+};
+
+// From this size on, a step mostly waits for memory.
+constexpr size_t kPrefetchFromBytes = size_t{2} << 20;
+
 class FilledScene final : public Scene {
  public:
   FilledScene(std::span<const uint8_t> image, const PicturePlan& plan)
@@ -43,6 +64,10 @@ class FilledScene final : public Scene {
   }
 
   void Step(Steps steps, uint8_t* buffer, DeltaLog& log) override {
+    if (shape().frame_bytes() >= kPrefetchFromBytes) {
+      Prefetcher ahead{layout_.source, layout_.canvas, shape().cell_bytes, image_.data(), buffer};
+      Take<MapOf::kInverse>(shape().disk, steps, ahead);
+    }
     log.Append(MostWrites(steps.hinges), steps.hinges.size(), [&](auto writer) {
       FilledObserver<decltype(writer)> observer{writer,        layout_.source,      layout_.canvas,
                                                 image_.data(), layout_.fill.data(), buffer,

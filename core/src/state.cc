@@ -8,7 +8,7 @@
 #include <string>
 
 #include "absl/strings/str_cat.h"
-#include "core/src/delta_log.h"
+#include "core/src/cell_bytes.h"
 #include "hingerot/core/status_macros.h"
 
 namespace hingerot {

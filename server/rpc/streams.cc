@@ -1,8 +1,14 @@
 // StreamFrames and StreamMaps.
 #include <algorithm>
+#include <atomic>
+#include <future>
+#include <optional>
+#include <thread>
+#include <utility>
 
 #include "hingerot/core/rotation_map.h"
 #include "hingerot/core/sweep.h"
+#include "hingerot/core/thread_pool.h"
 #include "server/rpc/handlers.h"
 #include "server/rpc/requests.h"
 #include "server/rpc/responses.h"
@@ -12,6 +18,35 @@ namespace {
 
 static_assert(Batch::kMaxBytes <= kChunkBytes, "a batch of several frames is never split");
 
+// A worker does not poll for cancellation, so it draws ahead only what takes some milliseconds.
+constexpr size_t kMostBytesAhead = size_t{16} << 20;
+
+// Runs `here` on this thread, and `beside` only if an idle worker takes it up meanwhile.
+void RunBeside(ThreadPool* pool, absl::FunctionRef<void()> here, absl::FunctionRef<void()> beside) {
+  const std::thread::id self = std::this_thread::get_id();
+  std::packaged_task<void()> tasks[2] = {std::packaged_task<void()>(here),
+                                         std::packaged_task<void()>(beside)};
+  std::atomic_flag started[2];
+  const auto run = [&](int64_t) {
+    const int task = std::this_thread::get_id() == self ? 0 : 1;
+    if (!started[task].test_and_set()) tasks[task]();
+  };
+  ParallelFor({.pool = pool}, 2, run).IgnoreError();
+  run(0);
+  for (int task = 0; task < 2; ++task) {
+    if (started[task].test()) tasks[task].get_future().get();  // Passes on std::bad_alloc.
+  }
+}
+
+// The call's resources, for a sweep that may also run on a worker.
+Resources ResourcesForAnyThread(const Call& call) {
+  Resources resources = call.resources();
+  resources.cancelled = [&call, self = std::this_thread::get_id()] {
+    return std::this_thread::get_id() == self && !call.resources().Poll().ok();
+  };
+  return resources;
+}
+
 template <class Request>
 absl::StatusOr<SweepOptions> ReadSweepOptions(const Request& request, const BoundedAngle& start,
                                               Call& call) {
@@ -20,7 +55,7 @@ absl::StatusOr<SweepOptions> ReadSweepOptions(const Request& request, const Boun
   return SweepOptions{.start = start,
                       .position = position,
                       .key_frames_only = request.key_frames_only(),
-                      .resources = call.resources()};
+                      .resources = ResourcesForAnyThread(call)};
 }
 
 v1::StreamInfo Describe(const Sweep::Info& sweep) {
@@ -78,17 +113,33 @@ absl::Status WriteDeltas(const Batch& batch, Response& response, Call& call) {
   return call.Write(response);
 }
 
+// Writes a key frame. If it is large, an idle worker makes the next batch meanwhile, so that the
+// reader need not wait for it. Nothing further ahead is ever drawn.
+template <class Response>
+absl::Status WriteKey(const Batch& batch, Sweep& sweep, std::optional<absl::StatusOr<Batch>>& next,
+                      Call& call) {
+  Response last;
+  NameFrames(batch, *last.mutable_frames());
+  const auto write = [&] {
+    return WriteChunks(call, last, Response::kKeyFieldNumber, {batch.frame, batch.owner});
+  };
+  const size_t bytes = batch.frame.size();
+  if (sweep.info().steps || bytes < kChunkBytes || bytes > kMostBytesAhead) return write();
+  absl::Status status;
+  RunBeside(
+      call.resources().pool, [&] { status = write(); }, [&] { next = sweep.Next(); });
+  return status;
+}
+
 template <class Response>
 absl::Status WriteFrames(Sweep& sweep, Call& call) {
-  Response key;
   Response deltas;
-  for (;;) {
-    HINGEROT_ASSIGN_OR_RETURN(const Batch batch, sweep.Next());
+  for (std::optional<absl::StatusOr<Batch>> next;;) {
+    HINGEROT_ASSIGN_OR_RETURN(const Batch batch,
+                              next ? *std::exchange(next, std::nullopt) : sweep.Next());
     if (batch.frames == 0) return absl::OkStatus();
-    if (batch.key) NameFrames(batch, *key.mutable_frames());
-    HINGEROT_RETURN_IF_ERROR(
-        batch.key ? WriteChunks(call, key, Response::kKeyFieldNumber, {batch.frame, batch.owner})
-                  : WriteDeltas(batch, deltas, call));
+    HINGEROT_RETURN_IF_ERROR(batch.key ? WriteKey<Response>(batch, sweep, next, call)
+                                       : WriteDeltas(batch, deltas, call));
     call.CountFrames(batch.frames);
   }
 }

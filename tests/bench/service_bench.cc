@@ -1,6 +1,7 @@
 // The whole path: a server process on loopback, the client library and the CLI.
 #include <grpcpp/create_channel.h>
 #include <grpcpp/server_builder.h>
+#include <malloc.h>
 
 #include <filesystem>
 
@@ -145,6 +146,9 @@ void AddWholeProcess(const std::string& photo) {
 }
 
 bool AddAll() {
+  // As the CLI does. Otherwise either gRPC client may spend a third of its time in page faults.
+  mallopt(M_MMAP_THRESHOLD, 32 << 20);
+  mallopt(M_TRIM_THRESHOLD, 128 << 20);
   for (const int channels : {1, 4}) {
     Add({.work = absl::StrCat("every-hinge frames of 361x361x", channels, " through gRPC"),
          .peer = "warpAffine",
@@ -165,6 +169,7 @@ bool AddAll() {
        .peer = "a bare gRPC stream",
        .unit = "frame",
        .goal = Goal::Faster(0.65),
+       .min_turns = 9,
        .prepare = [] {
          return Contest{WholeFrames(), BareStream()};
        }});

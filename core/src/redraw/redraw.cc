@@ -7,6 +7,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "core/src/redraw/filter.h"
+#include "core/src/redraw/half_turn.h"
 #include "core/src/redraw/kernels.h"
 #include "core/src/redraw/separable_map.h"
 #include "core/src/redraw/stage.h"
@@ -123,6 +124,9 @@ std::vector<Cell> WithLaterNeighbors(const std::vector<Cell>& misplaced) {
 absl::Status DrawFilled(std::span<const uint8_t> image, const Layout& layout, const Angle& angle,
                         std::span<uint8_t> out, const Resources& resources, Filter& filter) {
   HINGEROT_RETURN_IF_ERROR(Check(layout, image.size(), out.size(), 1, 1));
+  if (angle.IsDegrees() && angle.Quadrant() % 2 == 0 && angle.pythagorean()) {
+    return DrawRows(image, layout, /*reversed=*/angle.Quadrant() == 2, out, resources);
+  }
   const Planes<const uint8_t> input = {image, layout.source, layout.pixel_bytes};
   const SeparableMap inverse(Rotation(-angle), layout.canvas, layout.source);
   const Footprint footprint(inverse, layout.pixel_bytes, input.count(), /*reach=*/0);

@@ -7,8 +7,11 @@
 
 namespace hingerot {
 
-// Uninitialized bytes, on huge pages where the system offers them. That makes a large buffer
-// quicker to touch for the first time, and to step through at random.
+// Asks for huge pages behind memory that has yet to be touched. Where the system offers them, a
+// large buffer is quicker to fill, and to step through at random.
+void PreferHugePages(void* memory, size_t bytes);
+
+// Uninitialized bytes, with that preference.
 std::shared_ptr<uint8_t[]> AllocateBytes(size_t bytes);
 
 }  // namespace hingerot
