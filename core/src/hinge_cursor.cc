@@ -188,7 +188,6 @@ HingeCursor::~HingeCursor() = default;
 Disk HingeCursor::disk() const { return state_->disk(); }
 Direction HingeCursor::direction() const { return state_->direction(); }
 std::span<const Triple> HingeCursor::Next(size_t most) { return state_->Next(most); }
-Angle HingeCursor::LastAngle(Side side) const { return state_->LastAngle(side); }
 int64_t HingeCursor::LastTurn() const { return state_->LastTurn(); }
 
 }  // namespace hingerot

@@ -38,10 +38,8 @@ class HingeCursor {
   // at the end of the range. Requires: most > 0.
   std::span<const Triple> Next(size_t most = SIZE_MAX);
 
-  // The angle of the last hinge that Next returned, with its whole turns. Requires: there is one.
-  Angle LastAngle(Side side) const;
-
-  // How many whole turns that angle lies above from.WholeTurns(). Requires: there is one.
+  // How many whole turns the last hinge that Next returned lies above from.WholeTurns().
+  // Requires: there is one.
   int64_t LastTurn() const;
 
  private:
