@@ -27,6 +27,8 @@ std::optional<Hinge> FirstAbove(Disk disk, const Rotation& angle) {
       if (seen > kCrowded && width > kMinWindowTicks) return false;
       for (int32_t i = 0; i < run.count; ++i) {
         const Hinge hinge(disk.lattice, run[i]);
+        // A hinge can have 32,768 multiples, and a long angle near it takes a millisecond for each.
+        if (seen > kCrowded && Hinge::Crossing(hinge.source(), hinge.line()) != hinge) continue;
         if (angle.CompareToHinge(hinge) < 0 && (!best || hinge < *best)) best = hinge;
       }
       return true;

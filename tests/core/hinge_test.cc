@@ -111,6 +111,21 @@ TEST(CountHinges, AgreesWithTheTablesOfALargeRadius) {
   }
 }
 
+TEST(CountHinges, FollowsTheCubeLawAtRadius4096) {
+  for (const Lattice lattice : kLattices) {
+    const Disk disk{4096, lattice};
+    const uint64_t count = CountHinges(disk, A("0"), A("360")).value();
+    EXPECT_NEAR(static_cast<double>(count) / EstimateHinges(disk, 360), 1, 0.001);
+    EXPECT_EQ(count, 4 * CountHinges(disk, A("17"), A("107")).value());
+  }
+}
+
+TEST(Successor, FindsAHingeAmongThousandsOfItsMultiples) {
+  const Hinge sixty = *A("hinge:1,0,0").hinge();
+  EXPECT_EQ(Successor({kMaxRadius}, A("59." + std::string(900, '9'))), sixty);
+  EXPECT_EQ(Predecessor({kMaxRadius}, A("60." + std::string(900, '0') + "1")), sixty);
+}
+
 TEST(Successor, MatchesTheVectors) {
   std::vector<std::istringstream> lines = VectorLines("successors.txt");
   for (size_t first = 0; first < lines.size(); first += 12) {
