@@ -1,6 +1,7 @@
 // Exact arithmetic on angles, and their order.
 #include "hingerot/core/angle.h"
 
+#include <cstdlib>
 #include <utility>
 
 #include "core/src/angle_rep.h"
@@ -25,16 +26,6 @@ mpz_class Quarters(const Angle& angle) {
     if (rest.CompareX({1, 0}, 0) <= 0) ++quarters;
   }
   return quarters;
-}
-
-// The same angle in plain degrees, for the three hinges that are rational in degrees.
-Angle Plain(const Angle& angle) {
-  const Angle::Rep& rep = angle.rep();
-  if (!rep.hinge || rep.side != Side::kOn) return angle;
-  for (const auto& [hinge, degrees] : kRationalHinges) {
-    if (*rep.hinge == hinge) return Angle({.degrees = rep.degrees + degrees});
-  }
-  return angle;
 }
 
 // The sum of a hinge `h` and any angle `other`, when it is a hinge or a multiple of 90°.
@@ -89,6 +80,22 @@ Angle PythagoreanAngle(mpz_class a, mpz_class b, mpz_class c, const mpq_class& d
   int quarters = 0;
   for (; a <= 0 || b < 0; ++quarters) TurnQuarters(a, b, -1);
   return Angle({degrees + 90 * quarters, std::move(a), std::move(b), std::move(c)});
+}
+
+Angle Plain(const Angle& angle) {
+  const Angle::Rep& rep = angle.rep();
+  if (!rep.hinge || rep.side != Side::kOn) return angle;
+  const auto [x, y] = rep.hinge->source();
+  const int64_t line = rep.hinge->line();
+  const mpz_class norm = Norm(rep.hinge->source());
+  // The hinge is arccos(line / |source|) − arg(source).
+  std::optional<Angle> base;
+  if (norm == 4 * line * line) {
+    base = PythagoreanAngle(x, -y, 2 * std::abs(line), line > 0 ? 60 : 120);
+  } else if (const mpz_class c = sqrt(2 * norm); line == 0 && c * c == 2 * norm) {
+    base = PythagoreanAngle(x + y, x - y, c, 45);
+  }
+  return base ? Shifted(base->Normalized(), rep.degrees) : angle;
 }
 
 Angle::Angle() {

@@ -23,6 +23,10 @@ struct Angle::Rep {
 // `degrees` plus the argument of a + bi taken in [0°, 360°). Requires: a² + b² = c², c > 0.
 Angle PythagoreanAngle(mpz_class a, mpz_class b, mpz_class c, const mpq_class& degrees = 0);
 
+// The same angle with no hinge in it, if it is exactly a multiple of 30° or 45° plus a Pythagorean
+// angle. Any other angle is returned as it is.
+Angle Plain(const Angle& angle);
+
 // The only hinges of the first quadrant that are rational in degrees.
 struct RationalHinge {
   Hinge hinge;

@@ -8,6 +8,7 @@
 #include <string>
 
 #include "absl/strings/str_cat.h"
+#include "core/src/angle_rep.h"
 #include "core/src/cell_bytes.h"
 #include "hingerot/core/status_macros.h"
 
@@ -81,6 +82,11 @@ size_t CountOtherThanFill(std::span<const uint8_t> pixels, const Layout& layout)
   return count;
 }
 
+// Equal angles have equal text, so that a state's bytes do not depend on the turns that led to it.
+std::string AngleText(const StateInfo& info) {
+  return Plain(info.angle.angle).Normalized().ToString();
+}
+
 }  // namespace
 
 absl::StatusOr<StatePlan> PlanState(const StateInfo& info) {
@@ -88,7 +94,7 @@ absl::StatusOr<StatePlan> PlanState(const StateInfo& info) {
     return absl::OutOfRangeError(absl::StrCat("the metadata has ", info.metadata.size(),
                                               " bytes, past the limit of ", kMaxMetadataBytes));
   }
-  const size_t angle_bytes = info.angle.angle.Normalized().ToString().size();
+  const size_t angle_bytes = AngleText(info).size();
   if (angle_bytes > kMaxAccumulatedAngleCharacters) {
     return absl::OutOfRangeError(absl::StrCat("the angle is past the limit of ",
                                               kMaxAccumulatedAngleCharacters, " characters"));
@@ -111,7 +117,7 @@ absl::Status WriteState(std::span<const uint8_t> image, const StateInfo& info,
     return absl::InvalidArgumentError(
         absl::StrCat("the state needs ", plan.bytes, " bytes, not ", out.size()));
   }
-  const std::string angle = info.angle.angle.Normalized().ToString();
+  const std::string angle = AngleText(info);
   Header header{.magic = kMagic,
                 .version = kStateVersion,
                 .center_is_named = info.center.has_value(),

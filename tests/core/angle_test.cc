@@ -95,8 +95,20 @@ TEST(Angle, AddsExactlyWhereThereIsAnExactForm) {
   EXPECT_EQ(sum("hinge:9,-4,7+", "hinge:-9,-4,-8-"), "0");
   EXPECT_EQ(sum("hinge:0,1,-1", "corner:0,0,0"), "75");
   EXPECT_EQ(sum("pyth:3,4,5", "hinge:1,0,0"), "hinge:3,-4,2");
+  EXPECT_EQ(sum("hinge:3,-4,2", "1"), "pyth:3,4,5+61");
   EXPECT_EQ(sum("hinge:9,-4,7", "1"), "none");
   EXPECT_EQ(A("pyth:3,4,5").Times(-3).ToString(), "pyth:-117,-44,125");
+}
+
+TEST(Angle, AddsInAnyOrderToAHingeThatIsDegreesPlusAPythagoreanAngle) {
+  for (const char* hinge : {"hinge:0,1,-1", "hinge:1,0,0", "hinge:0,1,0", "corner:0,0,0"}) {
+    for (int times = -5; times <= 5; ++times) {
+      const Angle turn = A("pyth:3,4,5").Times(times);
+      const std::optional<Angle> sum = A(hinge).Plus(turn)->Plus(A("10"));
+      ASSERT_TRUE(sum) << hinge << " " << times;
+      EXPECT_EQ(*sum, *A(hinge).Plus(A("10"))->Plus(turn)) << hinge << " " << times;
+    }
+  }
 }
 
 TEST(Angle, ComparesExactlyAcrossForms) {

@@ -217,6 +217,13 @@ TEST(State, AThousandTurnsEqualTheirSumAndComeBack) {
   EXPECT_EQ(Turned(state, -sum), upright);
 }
 
+TEST(State, HasTheSameBytesHoweverItsAngleIsWritten) {
+  const Bytes upright = Save(Chooser(15).Bytes(81), {.width = 9, .height = 9});
+  const Bytes thirty = Turned(upright, A("hinge:0,1,-1"));
+  EXPECT_EQ(thirty, Turned(upright, A("30")));
+  EXPECT_EQ(Turned(thirty, A("pyth:3,4,5")), Turned(upright, A("hinge:4,3,-3")));
+}
+
 TEST(State, AChainThroughPhiKeepsItsBoundAndEveryPixel) {
   Chooser choose(14);
   const Bytes pixels = choose.Bytes(size_t{40} * 40);

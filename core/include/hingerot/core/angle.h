@@ -80,10 +80,10 @@ class Angle {
   Angle PlusQuarterTurns(int64_t quarters) const;
 
   // The exact sum, if it has an exact form. It always has when neither angle is written as a
-  // hinge, or when the hinge is exactly a multiple of 30° or 45°. With any other hinge it has if
-  // the other angle is a multiple of 90°, the hinge's own negation up to such a multiple, or a
-  // Pythagorean angle that leads to a hinge within kMaxRadius. See AddThroughPhi in locate.h for
-  // the rest.
+  // hinge, or when the hinge is exactly a multiple of 30° or 45° plus a Pythagorean angle. With
+  // any other hinge it has if the other angle is a multiple of 90°, the hinge's own negation up to
+  // such a multiple, or a Pythagorean angle that leads to a hinge within kMaxRadius. See
+  // AddThroughPhi in locate.h for the rest.
   std::optional<Angle> Plus(const Angle& other) const;
 
   // This angle times `factor`. Requires: not written as a hinge. The digits of a Pythagorean
