@@ -11,6 +11,8 @@ namespace hingerot {
 namespace {
 
 constexpr uint64_t kMaxFrames = uint64_t{1} << 62;
+// A stand-in moves the frames by less than a stride over this.
+constexpr double kStandInsPerStride = 100;
 
 absl::StatusOr<Angle> StrideOf(const Schedule& schedule, const Angle& to) {
   if (const auto* frames = std::get_if<Schedule::Frames>(&schedule.pace)) {
@@ -29,15 +31,26 @@ absl::StatusOr<Angle> StrideOf(const Schedule& schedule, const Angle& to) {
   return (stride < Angle()) == (to < schedule.from) ? stride : -stride;
 }
 
-// The φ of the largest radius, which is so near that frames keep their order and their range.
-BoundedAngle StandInFor(const Angle& angle, Lattice lattice) {
-  return NearbyPhi({kMaxRadius, lattice}, angle);
+// An angle so near, for this stride, that frames keep their order: the φ of the largest radius or,
+// in the wide gaps between its hinges, a decimal.
+absl::StatusOr<BoundedAngle> StandInFor(const Angle& angle, const Angle& stride, Lattice lattice) {
+  const double tolerance = std::abs(stride.Degrees()) / kStandInsPerStride;
+  const BoundedAngle phi = NearbyPhi({kMaxRadius, lattice}, angle);
+  if (phi.error_bound_degrees < tolerance) return phi;
+  const Angle decimal = *Angle::FromDouble(angle.Normalized().Degrees())->Plus(angle.WholeTurns());
+  if (const double bound = DistanceBound(decimal, angle); bound < tolerance) {
+    return BoundedAngle{decimal, bound};
+  }
+  return absl::OutOfRangeError(
+      "step: it is too small to add to this first angle; start from a number of degrees");
 }
 
-Progression MakeProgression(const Angle& first, const Angle& stride, Lattice lattice) {
+absl::StatusOr<Progression> MakeProgression(const Angle& first, const Angle& stride,
+                                            Lattice lattice) {
   const bool quarter_turns = stride.IsDegrees() && IsMultipleOf(stride.rep().degrees, 90);
-  if (quarter_turns || first.Plus(Angle::FromDegrees(1))) return {first, stride};
-  return {first, stride, StandInFor(first, lattice)};
+  if (quarter_turns || first.Plus(Angle::FromDegrees(1))) return Progression{first, stride};
+  HINGEROT_ASSIGN_OR_RETURN(const BoundedAngle stand_in, StandInFor(first, stride, lattice));
+  return Progression{first, stride, stand_in};
 }
 
 // Whether the text of each of so many angles fits the limit. The longest has the largest
@@ -84,15 +97,15 @@ absl::Status SpaceEvenly(const Schedule& schedule, const Angle& to, uint64_t lim
   } else {
     // A full turn is counted from 0, where every stride adds exactly.
     const Angle from = schedule.to ? schedule.from : Angle();
-    HINGEROT_ASSIGN_OR_RETURN(line.most_frames,
-                              CountShortOf(MakeProgression(from, stride, lattice),
-                                           schedule.to ? to : *to.Plus(-schedule.from), limit));
+    const Angle end = schedule.to ? to : *to.Plus(-schedule.from);
+    HINGEROT_ASSIGN_OR_RETURN(const Progression counted, MakeProgression(from, stride, lattice));
+    HINGEROT_ASSIGN_OR_RETURN(line.most_frames, CountShortOf(counted, end, limit));
   }
   if (line.most_frames == 1) return absl::OkStatus();
   Progression& angles = line.angles;
-  angles = MakeProgression(angles.first, stride, lattice);
-  if (!AreShortEnough(angles, line.most_frames))
-    angles.stand_in = StandInFor(angles.first, lattice);
+  HINGEROT_ASSIGN_OR_RETURN(angles, MakeProgression(angles.first, stride, lattice));
+  if (AreShortEnough(angles, line.most_frames)) return absl::OkStatus();
+  HINGEROT_ASSIGN_OR_RETURN(angles.stand_in, StandInFor(angles.first, stride, lattice));
   if (AreShortEnough(angles, line.most_frames)) return absl::OkStatus();
   return absl::OutOfRangeError(absl::StrCat("step: the frames' angles would be past the limit of ",
                                             kMaxAccumulatedAngleCharacters, " characters"));

@@ -99,6 +99,23 @@ TEST(Schedule, SpacesFramesFromAHingeWithinItsBoundAndExactlyWhereItCan) {
   EXPECT_EQ(frames[90].angle, from.PlusQuarterTurns(1));
 }
 
+TEST(Schedule, KeepsSmallStepsFromAHingeInOrderAndInRange) {
+  // Both hinges border on a gap that is wider than the step.
+  const std::pair<Schedule, size_t> cases[] = {
+      {{A("hinge:0,1,-1+"), A("30.000000001"), Stride{A("1e-10")}}, 10},
+      {{A("hinge:0,1,-1+"), A("29.999999999"), Stride{A("1e-10")}}, 10},
+      {{A("hinge:0,65536,0"), A("359.9997"), Stride{A("1e-5")}}, 14}};
+  for (const auto& [schedule, count] : cases) {
+    const std::vector<Frame> frames = PlayMaps({2}, schedule);
+    ASSERT_EQ(frames.size(), count);
+    const auto direction = schedule.from <=> *schedule.to;
+    for (size_t i = 1; i < count; ++i) {
+      EXPECT_EQ(frames[i - 1].angle <=> frames[i].angle, direction);
+      EXPECT_EQ(frames[i].angle <=> *schedule.to, direction);
+    }
+  }
+}
+
 TEST(Schedule, KeepsEveryAngleWithinTheLimitOnItsLength) {
   const Angle start =
       Angle::Parse("10." + std::string(90000, '3'), kMaxAccumulatedAngleCharacters).value();
@@ -115,6 +132,7 @@ TEST(Schedule, IsRefusedWithTheCause) {
       {{.pace = Stride{A("0")}}, "not be 0"},
       {{.pace = Stride{A("hinge:9,-4,7")}}, "hinge"},
       {{.pace = Stride{A("1e-30")}}, "limit"},
+      {{.from = A("hinge:9,-4,7"), .pace = Stride{A("1e-20")}, .limit = 2}, "too small"},
       {{A("0"), A("1e9"), EveryHinge{}}, "turns"}};
   for (const auto& [schedule, cause] : cases) {
     const absl::Status status = Sweep::OfMaps({3}, schedule).status();
