@@ -83,12 +83,14 @@ absl::Status RetryingCall::BackOff(const absl::Status& failure) {
   const bool under_way = position_field_ != 0;
   // The replicas that take over a dead one's streams may be full for a moment.
   const bool crowded = under_way && absl::IsResourceExhausted(failure);
-  if (!transport_->reached() || !(LooksLikeBrokenConnection(failure.code()) || crowded)) {
+  // The caller's deadline has not passed, so the server gave up on a reader that had paused.
+  const bool paused = under_way && absl::IsDeadlineExceeded(failure);
+  if (!transport_->reached() || !(LooksLikeBrokenConnection(failure.code()) || crowded || paused)) {
     return failure;
   }
   if (retries_ >= options_.retry.max_retries || (under_way && position_.empty())) {
     const std::string retries = retries_ > 0 ? absl::StrCat(" after ", retries_, " retries") : "";
-    return {crowded ? failure.code() : absl::StatusCode::kUnavailable,
+    return {crowded || paused ? failure.code() : absl::StatusCode::kUnavailable,
             absl::StrCat("gave up on ", transport_->name(), retries, ": ", failure.message())};
   }
   const Clock::time_point end = Clock::now() + Pause(options_.retry, retries_++);

@@ -282,6 +282,15 @@ TEST(Resuming, IsNotTriedAfterARefusalOrWithoutAPosition) {
   EXPECT_TRUE(absl::IsUnavailable(outcome.status)) << outcome.status;
 }
 
+TEST(Resuming, GoesOnWhenTheServerGaveUpOnAPausedReader) {
+  const absl::Status stall = absl::DeadlineExceededError("the client read nothing");
+  const Outcome outcome = Pull(Serve({Play<Response>({Header(2), Key("abcd", 0)}, stall),
+                                      Play<Response>({Header(2), Key("efgh", 1)})}));
+  EXPECT_EQ(outcome.frames, (Strings{"abcd", "efgh"}));
+  EXPECT_TRUE(outcome.status.ok()) << outcome.status;
+  EXPECT_EQ(Pull(Serve({{{}, stall}, Play(Sound())})).status, stall);
+}
+
 TEST(Resuming, KeepsMetadataWhole) {
   Response header = Header(1);
   header.mutable_picture()->set_metadata_bytes(4);

@@ -23,17 +23,17 @@ struct ConnectionOptions {
   // Use TLS. Any of the four settings below implies it.
   bool tls = false;
   // PEM certificates to trust. Default: the system's.
-  std::string tls_ca_file;
+  std::string tls_ca_file = {};
   // The PEM certificate chain and private key to present, for mutual TLS. Both or neither.
-  std::string tls_cert_file;
-  std::string tls_key_file;
+  std::string tls_cert_file = {};
+  std::string tls_key_file = {};
   // The name that the server's certificate must carry. Default: the host of `address`.
-  std::string tls_server_name;
+  std::string tls_server_name = {};
 
   // A bearer token, or a file with one on its first line; not both. Without TLS it travels in the
   // clear.
-  std::string token;
-  std::string token_file;
+  std::string token = {};
+  std::string token_file = {};
 };
 
 // Whether an address plainly names this machine, as 127.0.0.1:50051 and localhost:80 do.
@@ -56,9 +56,10 @@ class Canceller {
   std::shared_ptr<internal::CancelState> state_;
 };
 
-// What happens when a connection or a replica fails during a call. A stream continues after the
-// last frame or hinge that it received; any other call starts again. A server that this client
-// has never reached is not retried, beyond ConnectionOptions::connect_timeout.
+// What happens when a connection or a replica fails during a call, or a server ends a stream whose
+// reader had paused. A stream continues after the last frame or hinge that it received; any other
+// call starts again. A server that this client has never reached is not retried, beyond
+// ConnectionOptions::connect_timeout.
 struct RetryPolicy {
   // Retries in a row before giving up. A stream that makes progress starts the count afresh.
   int max_retries = 6;
@@ -69,9 +70,9 @@ struct RetryPolicy {
 
 struct CallOptions {
   // When the whole call, retries included, fails with DEADLINE_EXCEEDED. Default: never.
-  std::optional<std::chrono::system_clock::time_point> deadline;
-  Canceller canceller;
-  RetryPolicy retry;
+  std::optional<std::chrono::system_clock::time_point> deadline = std::nullopt;
+  Canceller canceller = {};
+  RetryPolicy retry = {};
   // The largest picture, map or state that a response may make this process allocate.
   uint64_t max_buffer_bytes = uint64_t{4} << 30;
 };

@@ -67,7 +67,8 @@ class BufferStream {
   std::span<const uint8_t> bytes() const { return batch_.buffer; }
   // Its place in the schedule, from 0.
   uint64_t index() const { return batch_.first_index + batch_.applied - 1; }
-  // Its exact angle, as text that any request accepts. The text is made on demand.
+  // Its exact angle, as text that is made on demand. However long it is, MapState.angle and an
+  // absolute Rotate accept it.
   std::string angle() const;
   // Its angle as numbers, if the server named it by a hinge.
   std::optional<HingeSide> hinge() const;
