@@ -2,6 +2,7 @@
 #include <array>
 
 #include "absl/strings/str_cat.h"
+#include "absl/strings/strip.h"
 #include "client/cli/command.h"
 #include "client/cli/interrupt.h"
 #include "client/cli/lines.h"
@@ -80,11 +81,15 @@ class MapCommand final : public Command {
     v1::StreamMapsRequest request;
     request.mutable_state()->set_radius(radius_);
     request.mutable_state()->set_lattice(lattice_);
-    request.mutable_state()->mutable_angle()->set_text(angle_);
+    request.mutable_schedule()->mutable_from_angle()->set_text(angle_);
     request.set_compress(compress_);
     HINGEROT_ASSIGN_OR_RETURN(const client::Client client, session.Connect());
-    HINGEROT_ASSIGN_OR_RETURN(client::MapStream stream,
-                              client.StreamMaps(request, session.call_options()));
+    absl::StatusOr<client::MapStream> opened = client.StreamMaps(request, session.call_options());
+    if (!opened.ok()) {
+      // The field from_angle is this command's --angle.
+      return {opened.status().code(), absl::StripPrefix(opened.status().message(), "from_")};
+    }
+    client::MapStream& stream = *opened;
     if (!stream.Next()) {
       return stream.status().ok() ? absl::InternalError("the server sent no map") : stream.status();
     }

@@ -10,6 +10,7 @@
 #include "absl/strings/str_split.h"
 #include "absl/strings/strip.h"
 #include "hingerot/core/angle.h"
+#include "hingerot/core/rotation_map.h"
 #include "hingerot/core/status_macros.h"
 #include "hingerot/core/version.h"
 #include "server/admission.h"
@@ -22,8 +23,6 @@ namespace {
 constexpr uint64_t kMaxMemoryBytes = uint64_t{1} << 50;
 constexpr uint64_t kMinCallMemoryBytes = uint64_t{16} << 20;
 constexpr uint32_t kMaxSeconds = 1'000'000;
-// A map's coordinates travel as int16, and its cell numbers as uint32.
-constexpr uint32_t kMaxMapRadius = 16384;
 
 constexpr char kFooter[] =
     "A SIZE is bytes, or a number with a unit: 512MiB, 1.5GiB, 2G (powers of 1024), 500MB (of "

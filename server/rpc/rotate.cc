@@ -55,9 +55,9 @@ absl::Status AnswerWithState(const Source& source, const BoundedAngle& angle, Ca
                        .metadata = source.metadata};
   HINGEROT_ASSIGN_OR_RETURN(const StatePlan plan, PlanState(info));
   if (plan.bytes + kRequestOverheadBytes > call.limits().request_bytes) {
-    return absl::ResourceExhaustedError(absl::StrCat(
-        "the state would have ", plan.bytes, " bytes, too many to send back under the limit of ",
-        call.limits().request_bytes, " on a request"));
+    return absl::OutOfRangeError(absl::StrCat("the state would have ", plan.bytes,
+                                              " bytes, too many to send back under the limit of ",
+                                              call.limits().request_bytes, " on a request"));
   }
   return Answer(source, plan.layers, angle, plan.bytes, call, [&](std::span<uint8_t> out) {
     return WriteState(source.image.pixels, info, out, call.resources());

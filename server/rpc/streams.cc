@@ -18,7 +18,8 @@ namespace {
 
 static_assert(Batch::kMaxBytes <= kChunkBytes, "a batch of several frames is never split");
 
-// A worker does not poll for cancellation, so it draws ahead only what takes some milliseconds.
+// A worker does not poll for cancellation, so it draws ahead only what takes some milliseconds:
+// no large frame, and none at a long angle, which can make thousands of near-ties slow to decide.
 constexpr size_t kMostBytesAhead = size_t{16} << 20;
 
 // Runs `here` on this thread, and `beside` only if an idle worker takes it up meanwhile.
@@ -124,7 +125,10 @@ absl::Status WriteKey(const Batch& batch, Sweep& sweep, std::optional<absl::Stat
     return WriteChunks(call, last, Response::kKeyFieldNumber, {batch.frame, batch.owner});
   };
   const size_t bytes = batch.frame.size();
-  if (sweep.info().steps || bytes < kChunkBytes || bytes > kMostBytesAhead) return write();
+  if (sweep.info().steps || bytes < kChunkBytes || bytes > kMostBytesAhead ||
+      last.frames().ByteSizeLong() > kMaxAngleCharacters) {
+    return write();
+  }
   absl::Status status;
   RunBeside(
       call.resources().pool, [&] { status = write(); }, [&] { next = sweep.Next(); });

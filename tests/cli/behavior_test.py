@@ -95,6 +95,7 @@ def test_angles_as_people_type_them(hingerot, typed, meant):
     ("hinges --radius 3 --plot plot.xyz", "--plot: "),
     ("hinges --radius 3 extra", 'unexpected argument "extra"'),
     ("map --radius 3 --angle x", "--angle: "),
+    pytest.param("map --radius 3 --angle 0." + "1" * 999, "--angle: ", id="a long angle"),
     ("map --radius 3 --angle 3 -o map.gif", ".gif"),
     ("locate --radius 3", "either"),
     ("locate --radius 3 --angle 3 --map in.png", "either"),

@@ -202,6 +202,14 @@ def test_a_compressed_request_is_measured_before_it_is_inflated():
         assert SANITIZED or server.memory("VmHWM") < 64 * MIB
 
 
+def test_a_state_that_could_not_be_sent_back_is_refused():
+    with Server("--max-request", "1MiB") as server:
+        request = rotation(noise(600, 600), "45")
+        request.return_state = True
+        code, message = failure(lambda: server.rotate(request))
+        assert code == Code.OUT_OF_RANGE and "too many to send back" in message
+
+
 def upload_at_once(server, count):
     """Sends so many requests of the largest size together, and small calls beside them."""
     limits = server.info().limits
