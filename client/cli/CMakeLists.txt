@@ -32,6 +32,3 @@ add_executable(hingerot
 set_source_files_properties(command_line.cc PROPERTIES COMPILE_OPTIONS -O0)
 target_link_libraries(hingerot PRIVATE
   hingerot_client hingerot_files hingerot_map_text hingerot_server CLI11::CLI11 Threads::Threads)
-if(NOT EXISTS ${PROJECT_SOURCE_DIR}/server/rpc/CMakeLists.txt)
-  set_target_properties(hingerot PROPERTIES EXCLUDE_FROM_ALL ON)
-endif()

@@ -51,7 +51,8 @@ std::vector<Option> Session::Options() {
       From("HINGEROT_RETRIES",
            Whole("--retries", "N", "Tries in a row to resume a broken call (default: 6)", 0,
                  retries_)),
-      From("HINGEROT_TLS", Flag("--tls", "Use TLS; the options below imply it", connection_.tls)),
+      From("HINGEROT_TLS",
+           Flag("--tls", "Use TLS; each --tls-* option implies it", connection_.tls)),
       From("HINGEROT_TLS_CA", Text("--tls-ca", "FILE", "Certificates to trust (default: system's)",
                                    connection_.tls_ca_file)),
       From("HINGEROT_CLIENT_TLS_CERT",
@@ -63,7 +64,8 @@ std::vector<Option> Session::Options() {
            Text("--tls-server-name", "NAME", "The name in the server's certificate (default: HOST)",
                 connection_.tls_server_name)),
       From("HINGEROT_TOKEN_FILE",
-           Text("--token-file", "FILE", "A bearer token; or put one in HINGEROT_TOKEN",
+           Text("--token-file", "FILE",
+                "A bearer token (or HINGEROT_TOKEN); in the clear without TLS",
                 connection_.token_file)),
   };
 }

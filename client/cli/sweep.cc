@@ -89,7 +89,7 @@ class SweepCommand final : public Command {
         range_.FromOption(),
         range_.ToOption(),
         Whole("--frames", "N", "This many evenly spaced frames", 1, frames_),
-        AngleText("--step", "A frame at each multiple of this angle", step_),
+        AngleText("--step", "Frames this far apart, starting at --from", step_),
         Flag("--every-hinge", "Every distinct rotation: a frame after each hinge", every_hinge_),
         Flag("--at-hinges", "With --every-hinge, also the frame on each hinge", at_hinges_),
         Whole("--limit", "N", "Stop after this many frames", 1, limit_),
