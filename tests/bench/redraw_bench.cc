@@ -28,6 +28,7 @@ constexpr std::array kPixelBytes = {1, 3, 4};
 // A step of 31° goes around the circle, and meets each distance from an axis about equally often.
 constexpr std::array kDegrees = {1, 32, 63, 94, 125, 156, 187, 218, 249, 280, 311, 342};
 constexpr int kTurns = 5;
+constexpr int kTurnsBesideOurselves = 11;  // Those goals leave less room for noise.
 constexpr double kSeconds = 0.07;
 
 // Noise, and room for both layers of a picture of the same size. Both sides use the same buffers.
@@ -149,7 +150,7 @@ void AddTies(Size even, int threads) {
          .peer = absl::StrCat("itself at ", degrees + 1, "°"),
          .unit = "pixel",
          .goal = Goal::TimeAtMost(1.3),
-         .min_turns = 2 * kTurns + 1,
+         .min_turns = kTurnsBesideOurselves,
          .min_seconds = kSeconds,
          .prepare = [=] {
            const auto buffers = BuffersOf(size);
@@ -166,7 +167,7 @@ void AddLayers(Size size) {
          .peer = "our filled",
          .unit = "pixel",
          .goal = Goal::TimeAtMost(3),
-         .min_turns = kTurns,
+         .min_turns = kTurnsBesideOurselves,
          .min_seconds = kSeconds,
          .prepare = [=] {
            const auto buffers = BuffersOf(size);
