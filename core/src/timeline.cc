@@ -60,7 +60,7 @@ bool AreShortEnough(const Progression& angles, uint64_t count) {
   const auto fits = [&](uint64_t i) {
     return angles[i].ToString().size() + kSlack <= kMaxAccumulatedAngleCharacters;
   };
-  return fits(count - 1) && fits(count - 2);
+  return fits(count - 1) && (count == 2 || fits(count - 2));  // The first fits as it is.
 }
 
 // How many of the angles stay short of `to`, up to `limit`.

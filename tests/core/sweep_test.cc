@@ -122,6 +122,9 @@ TEST(Schedule, KeepsEveryAngleWithinTheLimitOnItsLength) {
   for (const Frame& frame : PlayMaps({2}, {.pace = Frames{7}}, {.start = {start}})) {
     EXPECT_LE(frame.angle.ToString().size(), kMaxAccumulatedAngleCharacters);
   }
+  const Angle longest =
+      Angle::Parse("10." + std::string(99990, '3'), kMaxAccumulatedAngleCharacters).value();
+  EXPECT_EQ(PlayMaps({2}, {.pace = Frames{2}}, {.start = {longest}}).size(), 2u);
 }
 
 TEST(Schedule, IsRefusedWithTheCause) {
