@@ -5,3 +5,8 @@
 extern "C" [[gnu::used]] inline const char* __lsan_default_suppressions() {
   return "leak:libnetpbm.so\n";
 }
+
+// Tests read standard error, where the list of suppressions used would go.
+extern "C" [[gnu::used]] inline const char* __lsan_default_options() {
+  return "print_suppressions=0";
+}
