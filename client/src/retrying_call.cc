@@ -81,16 +81,16 @@ absl::Status RetryingCall::Start() {
 absl::Status RetryingCall::BackOff(const absl::Status& failure) {
   if (absl::Status status = CheckCancelledOrLate(); !status.ok()) return status;
   const bool under_way = position_field_ != 0;
-  // The replicas that take over a dead one's streams may be full for a moment.
-  const bool crowded = under_way && absl::IsResourceExhausted(failure);
-  // The caller's deadline has not passed, so the server gave up on a reader that had paused.
-  const bool paused = under_way && absl::IsDeadlineExceeded(failure);
-  if (!transport_->reached() || !(LooksLikeBrokenConnection(failure.code()) || crowded || paused)) {
+  // The replicas that take over a dead one's streams may be full for a moment. A deadline here is
+  // not the caller's, but the server's for a reader that had paused.
+  const bool temporary =
+      under_way && (absl::IsResourceExhausted(failure) || absl::IsDeadlineExceeded(failure));
+  if (!transport_->reached() || !(LooksLikeBrokenConnection(failure.code()) || temporary)) {
     return failure;
   }
   if (retries_ >= options_.retry.max_retries || (under_way && position_.empty())) {
     const std::string retries = retries_ > 0 ? absl::StrCat(" after ", retries_, " retries") : "";
-    return {crowded || paused ? failure.code() : absl::StatusCode::kUnavailable,
+    return {temporary ? failure.code() : absl::StatusCode::kUnavailable,
             absl::StrCat("gave up on ", transport_->name(), retries, ": ", failure.message())};
   }
   const Clock::time_point end = Clock::now() + Pause(options_.retry, retries_++);
