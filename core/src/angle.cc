@@ -92,8 +92,9 @@ Angle Plain(const Angle& angle) {
   std::optional<Angle> base;
   if (norm == 4 * line * line) {
     base = PythagoreanAngle(x, -y, 2 * std::abs(line), line > 0 ? 60 : 120);
-  } else if (const mpz_class c = sqrt(2 * norm); line == 0 && c * c == 2 * norm) {
-    base = PythagoreanAngle(x + y, x - y, c, 45);
+  } else if (line == 0) {
+    const mpz_class c = sqrt(2 * norm);
+    if (c * c == 2 * norm) base = PythagoreanAngle(x + y, x - y, c, 45);
   }
   return base ? Shifted(base->Normalized(), rep.degrees) : angle;
 }

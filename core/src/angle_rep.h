@@ -27,15 +27,6 @@ Angle PythagoreanAngle(mpz_class a, mpz_class b, mpz_class c, const mpq_class& d
 // angle. Any other angle is returned as it is.
 Angle Plain(const Angle& angle);
 
-// The only hinges of the first quadrant that are rational in degrees.
-struct RationalHinge {
-  Hinge hinge;
-  int degrees;
-};
-inline constexpr RationalHinge kRationalHinges[] = {{{Lattice::kPixel, {0, 1, -1}}, 30},
-                                                    {{Lattice::kCorner, {0, 0, 0}}, 45},
-                                                    {{Lattice::kPixel, {1, 0, 0}}, 60}};
-
 // floor(degrees / step).
 inline mpz_class FloorDivide(const mpq_class& degrees, int step) {
   const mpz_class divisor = degrees.get_den() * step;

@@ -12,6 +12,15 @@ namespace {
 // A window with more triples than this is abandoned for a narrower one.
 constexpr int kCrowded = 32;
 
+// The only hinges of the first quadrant that are rational in degrees.
+struct RationalHinge {
+  Hinge hinge;
+  int degrees;
+};
+constexpr RationalHinge kRationalHinges[] = {{{Lattice::kPixel, {0, 1, -1}}, 30},
+                                             {{Lattice::kCorner, {0, 0, 0}}, 45},
+                                             {{Lattice::kPixel, {1, 0, 0}}, 60}};
+
 // The least hinge of the first quadrant that is above `angle`, an angle of that quadrant.
 std::optional<Hinge> FirstAbove(Disk disk, const Rotation& angle) {
   Tick low = std::max<Tick>(TickOf(angle.cos_fixed(), angle.sin_fixed()) - 2, 0);
