@@ -10,22 +10,24 @@ add_library(hingerot_core STATIC
   src/align/range.cc
   src/align/scan.cc
   src/align/search.cc
-  src/allocate.cc
-  src/angle.cc
-  src/angle_text.cc
-  src/delta_log.cc
-  src/hinge.cc
-  src/hinge_count.cc
-  src/hinge_cursor.cc
-  src/hinge_frames.cc
-  src/hinge_page.cc
-  src/hinge_sort.cc
-  src/hinge_window.cc
-  src/image.cc
-  src/layered_image.cc
-  src/locate.cc
-  src/locate_pairs.cc
-  src/picture.cc
+  src/exact/angle.cc
+  src/exact/angle_text.cc
+  src/exact/hinge.cc
+  src/exact/rotation.cc
+  src/grid/image.cc
+  src/hinges/count.cc
+  src/hinges/cursor.cc
+  src/hinges/locate.cc
+  src/hinges/locate_pairs.cc
+  src/hinges/page.cc
+  src/hinges/rotation_map.cc
+  src/hinges/sort.cc
+  src/hinges/successor.cc
+  src/hinges/walk.cc
+  src/hinges/window.cc
+  src/picture/layered_image.cc
+  src/picture/picture.cc
+  src/picture/state.cc
   src/redraw/half_turn.cc
   src/redraw/kernels.cc
   src/redraw/move.cc
@@ -34,18 +36,16 @@ add_library(hingerot_core STATIC
   src/redraw/stage.cc
   src/redraw/tables.cc
   src/redraw/tiles.cc
-  src/rotation.cc
-  src/rotation_map.cc
-  src/scene_filled.cc
-  src/scene_layers.cc
-  src/scene_map.cc
-  src/state.cc
-  src/successor.cc
-  src/sweep.cc
-  src/thread_pool.cc
-  src/timeline.cc
-  src/version.cc
-  src/walk.cc
+  src/runtime/allocate.cc
+  src/runtime/thread_pool.cc
+  src/runtime/version.cc
+  src/sweep/delta_log.cc
+  src/sweep/hinge_frames.cc
+  src/sweep/scene_filled.cc
+  src/sweep/scene_layers.cc
+  src/sweep/scene_map.cc
+  src/sweep/sweep.cc
+  src/sweep/timeline.cc
 )
 add_library(hingerot::core ALIAS hingerot_core)
 target_compile_features(hingerot_core PUBLIC cxx_std_20)
@@ -55,5 +55,5 @@ target_include_directories(hingerot_core
 target_link_libraries(hingerot_core
   PUBLIC absl::status absl::statusor
   PRIVATE absl::str_format absl::strings hwy::hwy PkgConfig::hingerot_mp Threads::Threads ZLIB::ZLIB)
-set_source_files_properties(src/version.cc PROPERTIES
+set_source_files_properties(src/runtime/version.cc PROPERTIES
   COMPILE_DEFINITIONS HINGEROT_VERSION="${PROJECT_VERSION}")

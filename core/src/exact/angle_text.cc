@@ -10,7 +10,7 @@
 #include "absl/strings/escaping.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_replace.h"
-#include "core/src/angle_rep.h"
+#include "core/src/exact/angle_rep.h"
 #include "hingerot/core/angle.h"
 #include "hingerot/core/status_macros.h"
 

@@ -3,9 +3,9 @@
 #include <mutex>
 #include <optional>
 
-#include "core/src/angle_rep.h"
-#include "core/src/big_float.h"
-#include "core/src/surd.h"
+#include "core/src/exact/angle_rep.h"
+#include "core/src/exact/big_float.h"
+#include "core/src/exact/surd.h"
 
 namespace hingerot {
 namespace {

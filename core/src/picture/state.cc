@@ -8,8 +8,8 @@
 #include <string>
 
 #include "absl/strings/str_cat.h"
-#include "core/src/angle_rep.h"
-#include "core/src/cell_bytes.h"
+#include "core/src/exact/angle_rep.h"
+#include "core/src/grid/cell_bytes.h"
 #include "hingerot/core/status_macros.h"
 
 namespace hingerot {

@@ -1,7 +1,7 @@
 // A whole rotation map, laid out flat as streams send it.
 #include <array>
 
-#include "core/src/scene.h"
+#include "core/src/sweep/scene.h"
 #include "hingerot/core/rotation_map.h"
 #include "hingerot/core/status_macros.h"
 #include "hingerot/core/thread_pool.h"

@@ -7,7 +7,7 @@
 #include <optional>
 #include <vector>
 
-#include "core/src/scene.h"
+#include "core/src/sweep/scene.h"
 #include "hingerot/core/rotation.h"
 
 namespace hingerot {

@@ -1,13 +1,12 @@
-#include "hingerot/core/hinge_cursor.h"
-
 #include <algorithm>
 #include <array>
 #include <compare>
 #include <optional>
 
 #include "absl/strings/str_cat.h"
-#include "core/src/angle_rep.h"
-#include "core/src/hinge_page_layout.h"
+#include "core/src/exact/angle_rep.h"
+#include "core/src/hinges/page_layout.h"
+#include "hingerot/core/hinge_cursor.h"
 #include "hingerot/core/hinge_search.h"
 #include "hingerot/core/rotation.h"
 

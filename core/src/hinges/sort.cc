@@ -5,7 +5,7 @@
 #include <cmath>
 #include <utility>
 
-#include "core/src/hinge_window.h"
+#include "core/src/hinges/window.h"
 
 namespace hingerot {
 namespace {

@@ -1,4 +1,4 @@
-#include "core/src/delta_log.h"
+#include "core/src/sweep/delta_log.h"
 
 #include <algorithm>
 

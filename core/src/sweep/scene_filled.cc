@@ -1,7 +1,7 @@
 // Stepping a `filled` picture: when the inverse map moves a cell, the cell shows another pixel.
 #include <algorithm>
 
-#include "core/src/scene.h"
+#include "core/src/sweep/scene.h"
 
 namespace hingerot {
 namespace {

@@ -4,8 +4,8 @@
 #include <cstdlib>
 #include <utility>
 
-#include "core/src/angle_rep.h"
-#include "core/src/big_float.h"
+#include "core/src/exact/angle_rep.h"
+#include "core/src/exact/big_float.h"
 #include "hingerot/core/rotation.h"
 
 namespace hingerot {

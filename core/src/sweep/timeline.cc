@@ -1,10 +1,10 @@
-#include "core/src/timeline.h"
+#include "core/src/sweep/timeline.h"
 
 #include <algorithm>
 #include <cmath>
 
 #include "absl/strings/str_cat.h"
-#include "core/src/angle_rep.h"
+#include "core/src/exact/angle_rep.h"
 #include "hingerot/core/status_macros.h"
 
 namespace hingerot {

@@ -1,9 +1,8 @@
-#include "hingerot/core/hinge_page.h"
-
 #include <bit>
 #include <cstring>
 
-#include "core/src/hinge_page_layout.h"
+#include "core/src/hinges/page_layout.h"
+#include "hingerot/core/hinge_page.h"
 
 namespace hingerot {
 namespace {

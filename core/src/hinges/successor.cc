@@ -2,8 +2,8 @@
 #include <algorithm>
 #include <optional>
 
-#include "core/src/angle_rep.h"
-#include "core/src/hinge_window.h"
+#include "core/src/exact/angle_rep.h"
+#include "core/src/hinges/window.h"
 #include "hingerot/core/hinge_search.h"
 
 namespace hingerot {

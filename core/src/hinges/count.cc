@@ -3,7 +3,7 @@
 // primary ones.
 #include <atomic>
 
-#include "core/src/angle_rep.h"
+#include "core/src/exact/angle_rep.h"
 #include "hingerot/core/hinge_cursor.h"
 #include "hingerot/core/hinge_search.h"
 #include "hingerot/core/rotation.h"

@@ -1,4 +1,4 @@
-#include "core/src/hinge_frames.h"
+#include "core/src/sweep/hinge_frames.h"
 
 #include <algorithm>
 

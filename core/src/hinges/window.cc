@@ -3,7 +3,7 @@
 // (P, Q, K), so the triples are the integer points of a thin wedge. In a basis that is reduced for
 // the wedge's shape they lie on few lines. Doubles choose the basis and propose a little too much
 // of each line; integers decide where it really starts and ends.
-#include "core/src/hinge_window.h"
+#include "core/src/hinges/window.h"
 
 #include <algorithm>
 #include <array>

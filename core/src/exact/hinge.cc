@@ -5,7 +5,7 @@
 #include <numeric>
 
 #include "absl/strings/str_cat.h"
-#include "core/src/surd.h"
+#include "core/src/exact/surd.h"
 
 namespace hingerot {
 

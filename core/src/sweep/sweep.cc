@@ -5,10 +5,10 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
-#include "core/src/frame_buffer.h"
-#include "core/src/hinge_frames.h"
-#include "core/src/scene.h"
-#include "core/src/timeline.h"
+#include "core/src/sweep/frame_buffer.h"
+#include "core/src/sweep/hinge_frames.h"
+#include "core/src/sweep/scene.h"
+#include "core/src/sweep/timeline.h"
 #include "hingerot/core/hinge_search.h"
 #include "hingerot/core/rotation_map.h"
 #include "hingerot/core/status_macros.h"

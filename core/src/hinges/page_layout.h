@@ -1,7 +1,7 @@
 // How a table's pages divide the first octant.
 #pragma once
 
-#include "core/src/hinge_window.h"
+#include "core/src/hinges/window.h"
 
 namespace hingerot {
 

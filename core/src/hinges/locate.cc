@@ -4,8 +4,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/src/angle_rep.h"
-#include "core/src/surd.h"
+#include "core/src/exact/angle_rep.h"
+#include "core/src/exact/surd.h"
 #include "hingerot/core/hinge_search.h"
 
 namespace hingerot {

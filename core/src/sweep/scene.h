@@ -7,7 +7,7 @@
 #include <memory>
 #include <span>
 
-#include "core/src/delta_log.h"
+#include "core/src/sweep/delta_log.h"
 #include "hingerot/core/picture.h"
 #include "hingerot/core/walk.h"
 

@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "core/src/scene.h"
+#include "core/src/sweep/scene.h"
 #include "hingerot/core/schedule.h"
 
 namespace hingerot {
