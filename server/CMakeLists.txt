@@ -7,14 +7,14 @@ find_library(HINGEROT_GRPC_REFLECTION grpc++_reflection REQUIRED)
 
 # The parts that need neither gRPC nor Protobuf, so that ThreadSanitizer can check them.
 add_library(hingerot_server_parts STATIC
-  address.cc
-  admission.cc
-  credentials.cc
-  hinge_cache.cc
-  machine.cc
+  capacity/admission.cc
+  capacity/hinge_cache.cc
+  capacity/machine.cc
+  capacity/time_slices.cc
+  capacity/watchdog.cc
   program/log_line.cc
-  turns.cc
-  watchdog.cc
+  transport/address.cc
+  transport/credentials.cc
 )
 target_include_directories(hingerot_server_parts PUBLIC ${PROJECT_SOURCE_DIR})
 target_link_libraries(hingerot_server_parts
@@ -25,10 +25,10 @@ add_subdirectory(rpc)
 
 # The service on a socket or in process: server/server.h.
 add_library(hingerot_server STATIC
-  request.cc
-  runtime.cc
   server.cc
-  service.cc
+  transport/runtime.cc
+  transport/service.cc
+  transport/upload.cc
 )
 target_link_libraries(hingerot_server
   PUBLIC hingerot_server_parts hingerot::grpc

@@ -15,10 +15,10 @@
 
 #include "absl/strings/str_cat.h"
 #include "hingerot/core/status_macros.h"
-#include "server/address.h"
-#include "server/machine.h"
-#include "server/runtime.h"
-#include "server/service.h"
+#include "server/capacity/machine.h"
+#include "server/transport/address.h"
+#include "server/transport/runtime.h"
+#include "server/transport/service.h"
 
 namespace hingerot::server {
 namespace {

@@ -11,8 +11,8 @@
 
 #include "absl/status/statusor.h"
 #include "hingerot/core/lattice.h"
-#include "server/call_record.h"
-#include "server/limits.h"
+#include "server/capacity/limits.h"
+#include "server/transport/call_record.h"
 
 namespace grpc {
 class Channel;

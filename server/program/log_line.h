@@ -4,7 +4,7 @@
 #include <string>
 #include <string_view>
 
-#include "server/call_record.h"
+#include "server/transport/call_record.h"
 
 namespace hingerot::server {
 

@@ -14,11 +14,11 @@
 #include "absl/strings/str_cat.h"
 #include "hingerot/core/status_macros.h"
 #include "hingerot/core/version.h"
-#include "server/address.h"
-#include "server/machine.h"
+#include "server/capacity/machine.h"
 #include "server/program/log.h"
 #include "server/program/metrics.h"
 #include "server/program/settings.h"
+#include "server/transport/address.h"
 
 namespace hingerot::server {
 namespace {

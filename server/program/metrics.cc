@@ -11,8 +11,8 @@
 #include "absl/strings/str_cat.h"
 #include "hingerot/core/status_macros.h"
 #include "hingerot/core/version.h"
-#include "server/address.h"
-#include "server/machine.h"
+#include "server/capacity/machine.h"
+#include "server/transport/address.h"
 
 namespace hingerot::server {
 namespace {

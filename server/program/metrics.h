@@ -5,8 +5,8 @@
 #include <string>
 
 #include "absl/status/statusor.h"
-#include "server/call_record.h"
-#include "server/limits.h"
+#include "server/capacity/limits.h"
+#include "server/transport/call_record.h"
 
 namespace hingerot::server {
 

@@ -13,9 +13,9 @@
 #include "hingerot/core/rotation_map.h"
 #include "hingerot/core/status_macros.h"
 #include "hingerot/core/version.h"
-#include "server/admission.h"
-#include "server/machine.h"
-#include "server/request.h"
+#include "server/capacity/admission.h"
+#include "server/capacity/machine.h"
+#include "server/transport/upload.h"
 
 namespace hingerot::server {
 namespace {

@@ -3,7 +3,7 @@
 
 #include "absl/status/status.h"
 #include "hingerot/v1/rotation.pb.h"
-#include "server/call.h"
+#include "server/rpc/call.h"
 
 namespace hingerot::server {
 

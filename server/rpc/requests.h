@@ -12,7 +12,7 @@
 #include "hingerot/core/picture.h"
 #include "hingerot/core/schedule.h"
 #include "hingerot/v1/rotation.pb.h"
-#include "server/call.h"
+#include "server/rpc/call.h"
 
 namespace hingerot::server {
 

@@ -9,7 +9,7 @@
 #include "hingerot/core/picture.h"
 #include "hingerot/core/status_macros.h"
 #include "hingerot/v1/rotation.pb.h"
-#include "server/call.h"
+#include "server/rpc/call.h"
 #include "server/rpc/requests.h"
 
 namespace hingerot::server {

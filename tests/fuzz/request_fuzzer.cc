@@ -4,9 +4,9 @@
 #include <cmath>
 #include <random>
 
-#include "server/hinge_cache.h"
-#include "server/request.h"
+#include "server/capacity/hinge_cache.h"
 #include "server/rpc/handlers.h"
+#include "server/transport/upload.h"
 #include "tests/fuzz/fuzz.h"
 
 // Weak, because a program that only replays the corpus has no libFuzzer.

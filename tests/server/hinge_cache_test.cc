@@ -1,4 +1,4 @@
-#include "server/hinge_cache.h"
+#include "server/capacity/hinge_cache.h"
 
 #include <gtest/gtest.h>
 

@@ -7,12 +7,12 @@
 #include <map>
 #include <thread>
 
-#include "server/address.h"
-#include "server/admission.h"
-#include "server/machine.h"
+#include "server/capacity/admission.h"
+#include "server/capacity/machine.h"
+#include "server/capacity/time_slices.h"
+#include "server/capacity/watchdog.h"
 #include "server/program/log_line.h"
-#include "server/turns.h"
-#include "server/watchdog.h"
+#include "server/transport/address.h"
 
 namespace hingerot::server {
 namespace {

@@ -5,7 +5,7 @@
 #include <optional>
 #include <string>
 
-#include "server/limits.h"
+#include "server/capacity/limits.h"
 
 namespace hingerot::server {
 

@@ -1,4 +1,4 @@
-#include "server/credentials.h"
+#include "server/transport/credentials.h"
 
 #include <openssl/crypto.h>
 #include <openssl/err.h>

@@ -1,4 +1,4 @@
-#include "server/hinge_cache.h"
+#include "server/capacity/hinge_cache.h"
 
 #include <algorithm>
 #include <atomic>
@@ -10,7 +10,7 @@
 #include "hingerot/core/hinge_search.h"
 #include "hingerot/core/status_macros.h"
 #include "hingerot/core/thread_pool.h"
-#include "server/machine.h"
+#include "server/capacity/machine.h"
 
 namespace hingerot::server {
 namespace {

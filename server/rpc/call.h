@@ -8,7 +8,7 @@
 
 #include "absl/status/status.h"
 #include "hingerot/core/resources.h"
-#include "server/limits.h"
+#include "server/capacity/limits.h"
 
 namespace google::protobuf {
 class MessageLite;

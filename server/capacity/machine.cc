@@ -1,4 +1,4 @@
-#include "server/machine.h"
+#include "server/capacity/machine.h"
 
 #include <malloc.h>
 #include <sched.h>

@@ -5,13 +5,13 @@
 #include <optional>
 
 #include "hingerot/core/thread_pool.h"
-#include "server/admission.h"
-#include "server/call_record.h"
-#include "server/credentials.h"
-#include "server/hinge_cache.h"
-#include "server/limits.h"
-#include "server/turns.h"
-#include "server/watchdog.h"
+#include "server/capacity/admission.h"
+#include "server/capacity/hinge_cache.h"
+#include "server/capacity/limits.h"
+#include "server/capacity/time_slices.h"
+#include "server/capacity/watchdog.h"
+#include "server/transport/call_record.h"
+#include "server/transport/credentials.h"
 
 namespace hingerot::v1 {
 class GetInfoResponse;

@@ -1,4 +1,4 @@
-#include "server/watchdog.h"
+#include "server/capacity/watchdog.h"
 
 #include <algorithm>
 #include <utility>

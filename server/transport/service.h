@@ -3,7 +3,7 @@
 
 #include <memory>
 
-#include "server/runtime.h"
+#include "server/transport/runtime.h"
 
 namespace grpc {
 class Service;

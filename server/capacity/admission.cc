@@ -1,11 +1,11 @@
-#include "server/admission.h"
+#include "server/capacity/admission.h"
 
 #include <string>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
 #include "hingerot/core/status_macros.h"
-#include "server/machine.h"
+#include "server/capacity/machine.h"
 
 namespace hingerot::server {
 

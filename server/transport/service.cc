@@ -1,7 +1,7 @@
 // Every method is registered as a two-way stream of raw bytes, which on the wire is the same as a
 // unary or server-streaming call. A method then starts as soon as its headers arrive, so a call can
 // be refused before its upload is read, and a request can be weighed before it is parsed.
-#include "server/service.h"
+#include "server/transport/service.h"
 
 #include <google/protobuf/io/coded_stream.h>
 #include <grpc/byte_buffer.h>
@@ -17,8 +17,8 @@
 
 #include "absl/strings/str_cat.h"
 #include "hingerot/core/status_macros.h"
-#include "server/request.h"
 #include "server/rpc/handlers.h"
+#include "server/transport/upload.h"
 
 template <>
 class grpc::SerializationTraits<hingerot::server::Upload> {

@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "absl/status/status.h"
-#include "server/admission.h"
-#include "server/limits.h"
+#include "server/capacity/admission.h"
+#include "server/capacity/limits.h"
 
 namespace google::protobuf {
 class Message;

@@ -1,4 +1,4 @@
-#include "server/runtime.h"
+#include "server/transport/runtime.h"
 
 #include <string>
 
@@ -6,7 +6,7 @@
 #include "hingerot/core/redraw.h"
 #include "hingerot/core/version.h"
 #include "hingerot/v1/rotation.pb.h"
-#include "server/machine.h"
+#include "server/capacity/machine.h"
 
 namespace hingerot::server {
 namespace {

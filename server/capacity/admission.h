@@ -6,7 +6,7 @@
 #include <string_view>
 
 #include "absl/status/statusor.h"
-#include "server/limits.h"
+#include "server/capacity/limits.h"
 
 namespace hingerot::server {
 

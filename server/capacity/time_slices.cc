@@ -1,4 +1,4 @@
-#include "server/turns.h"
+#include "server/capacity/time_slices.h"
 
 #include <algorithm>
 #include <condition_variable>

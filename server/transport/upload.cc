@@ -1,4 +1,4 @@
-#include "server/request.h"
+#include "server/transport/upload.h"
 
 #include <google/protobuf/descriptor.h>
 #include <google/protobuf/io/coded_stream.h>
@@ -13,7 +13,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "hingerot/core/status_macros.h"
-#include "server/machine.h"
+#include "server/capacity/machine.h"
 
 namespace hingerot::server {
 namespace {
