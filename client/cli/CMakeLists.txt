@@ -1,32 +1,32 @@
 find_package(CLI11 CONFIG REQUIRED)
 
 # Apart from the program, so that a fuzzer can link it.
-add_library(hingerot_map_text STATIC map_text.cc messages.cc)
+add_library(hingerot_map_text STATIC commands/map_text.cc terminal/messages.cc)
 target_include_directories(hingerot_map_text PUBLIC ${PROJECT_SOURCE_DIR})
 target_link_libraries(hingerot_map_text PUBLIC absl::status absl::statusor absl::strings
                                                absl::str_format absl::cord)
 
 add_executable(hingerot
-  align.cc
-  align_pictures.cc
-  align_report.cc
-  canvas.cc
   command_line.cc
-  hinge_density.cc
-  hinges.cc
-  info.cc
-  interrupt.cc
-  json.cc
-  locate.cc
+  commands/align.cc
+  commands/align_pictures.cc
+  commands/align_report.cc
+  commands/hinges.cc
+  commands/info.cc
+  commands/locate.cc
+  commands/map.cc
+  commands/rotate.cc
+  commands/sweep.cc
   main.cc
-  map.cc
-  map_picture.cc
-  option.cc
-  pictures.cc
-  plot.cc
-  rotate.cc
-  session.cc
-  sweep.cc
+  options/option.cc
+  plot/hinge_density.cc
+  plot/map_picture.cc
+  plot/plot.cc
+  plot/surface.cc
+  service/pictures.cc
+  service/session.cc
+  terminal/interrupt.cc
+  terminal/json.cc
 )
 # Code that runs once at start is better small and quick to compile.
 set_source_files_properties(command_line.cc PROPERTIES COMPILE_OPTIONS -O0)

@@ -6,7 +6,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
-#include "client/cli/messages.h"
+#include "client/cli/terminal/messages.h"
 #include "hingerot/core/version.h"
 
 namespace hingerot::cli {

@@ -4,8 +4,8 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
-#include "client/cli/command.h"
-#include "client/cli/session.h"
+#include "client/cli/commands/command.h"
+#include "client/cli/service/session.h"
 
 namespace hingerot::cli {
 

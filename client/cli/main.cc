@@ -7,11 +7,11 @@
 #include <new>
 #include <vector>
 
-#include "client/cli/command.h"
 #include "client/cli/command_line.h"
-#include "client/cli/interrupt.h"
-#include "client/cli/messages.h"
-#include "client/cli/session.h"
+#include "client/cli/commands/command.h"
+#include "client/cli/service/session.h"
+#include "client/cli/terminal/interrupt.h"
+#include "client/cli/terminal/messages.h"
 #include "client/files/output_file.h"
 #include "hingerot/core/status_macros.h"
 

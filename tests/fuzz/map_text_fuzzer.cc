@@ -2,8 +2,8 @@
 #include <cstring>
 #include <string>
 
-#include "client/cli/map_text.h"
-#include "client/cli/messages.h"
+#include "client/cli/commands/map_text.h"
+#include "client/cli/terminal/messages.h"
 #include "tests/fuzz/fuzz.h"
 
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {

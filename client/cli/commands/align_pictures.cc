@@ -1,11 +1,11 @@
-#include "client/cli/align_pictures.h"
+#include "client/cli/commands/align_pictures.h"
 
 #include <algorithm>
 #include <cmath>
 
 #include "absl/strings/str_cat.h"
-#include "client/cli/messages.h"
-#include "client/cli/pictures.h"
+#include "client/cli/service/pictures.h"
+#include "client/cli/terminal/messages.h"
 #include "client/files/convert.h"
 #include "client/files/read.h"
 #include "hingerot/core/status_macros.h"

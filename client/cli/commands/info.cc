@@ -2,8 +2,8 @@
 #include <chrono>
 
 #include "absl/strings/str_cat.h"
-#include "client/cli/command.h"
-#include "client/cli/json.h"
+#include "client/cli/commands/command.h"
+#include "client/cli/terminal/json.h"
 #include "client/files/output_file.h"
 #include "hingerot/core/status_macros.h"
 

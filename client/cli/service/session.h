@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
-#include "client/cli/option.h"
+#include "client/cli/options/option.h"
 #include "hingerot/client/client.h"
 #include "hingerot/client/options.h"
 

@@ -1,4 +1,4 @@
-#include "client/cli/map_text.h"
+#include "client/cli/commands/map_text.h"
 
 #include <algorithm>
 #include <array>
@@ -14,7 +14,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_replace.h"
 #include "absl/strings/strip.h"
-#include "client/cli/messages.h"
+#include "client/cli/terminal/messages.h"
 
 namespace hingerot::cli {
 namespace {

@@ -1,12 +1,12 @@
-#include "client/cli/align_report.h"
+#include "client/cli/commands/align_report.h"
 
 #include <algorithm>
 #include <cmath>
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
-#include "client/cli/json.h"
-#include "client/cli/plot.h"
+#include "client/cli/plot/plot.h"
+#include "client/cli/terminal/json.h"
 
 namespace hingerot::cli {
 namespace {

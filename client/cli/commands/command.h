@@ -8,8 +8,8 @@
 #include <vector>
 
 #include "absl/status/status.h"
-#include "client/cli/option.h"
-#include "client/cli/session.h"
+#include "client/cli/options/option.h"
+#include "client/cli/service/session.h"
 
 namespace hingerot::cli {
 

@@ -4,10 +4,10 @@
 #include <set>
 
 #include "absl/strings/str_cat.h"
-#include "client/cli/command.h"
-#include "client/cli/interrupt.h"
-#include "client/cli/messages.h"
-#include "client/cli/pictures.h"
+#include "client/cli/commands/command.h"
+#include "client/cli/service/pictures.h"
+#include "client/cli/terminal/interrupt.h"
+#include "client/cli/terminal/messages.h"
 #include "client/files/metadata.h"
 #include "client/files/output_file.h"
 #include "hingerot/core/status_macros.h"

@@ -10,8 +10,8 @@
 
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
-#include "client/cli/option.h"
-#include "client/cli/session.h"
+#include "client/cli/options/option.h"
+#include "client/cli/service/session.h"
 #include "client/files/picture.h"
 #include "client/files/write.h"
 #include "hingerot/v1/rotation.pb.h"

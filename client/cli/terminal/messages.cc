@@ -1,4 +1,4 @@
-#include "client/cli/messages.h"
+#include "client/cli/terminal/messages.h"
 
 #include <sys/ioctl.h>
 #include <unistd.h>

@@ -3,12 +3,12 @@
 
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
-#include "client/cli/align_pictures.h"
-#include "client/cli/align_report.h"
-#include "client/cli/canvas.h"
-#include "client/cli/command.h"
-#include "client/cli/messages.h"
-#include "client/cli/pictures.h"
+#include "client/cli/commands/align_pictures.h"
+#include "client/cli/commands/align_report.h"
+#include "client/cli/commands/command.h"
+#include "client/cli/plot/surface.h"
+#include "client/cli/service/pictures.h"
+#include "client/cli/terminal/messages.h"
 #include "hingerot/core/status_macros.h"
 
 namespace hingerot::cli {

@@ -1,4 +1,4 @@
-#include "client/cli/option.h"
+#include "client/cli/options/option.h"
 
 #include <cmath>
 #include <limits>
@@ -9,7 +9,7 @@
 #include "absl/strings/str_join.h"
 #include "absl/strings/str_replace.h"
 #include "absl/strings/str_split.h"
-#include "client/cli/messages.h"
+#include "client/cli/terminal/messages.h"
 
 namespace hingerot::cli {
 namespace {

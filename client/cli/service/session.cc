@@ -1,5 +1,5 @@
 // The only file of the program that knows that the service can run inside it.
-#include "client/cli/session.h"
+#include "client/cli/service/session.h"
 
 #include <algorithm>
 #include <chrono>
@@ -7,7 +7,7 @@
 #include <limits>
 #include <utility>
 
-#include "client/cli/messages.h"
+#include "client/cli/terminal/messages.h"
 #include "hingerot/client/channel.h"
 #include "hingerot/core/status_macros.h"
 #include "server/server.h"

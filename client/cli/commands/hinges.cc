@@ -2,11 +2,11 @@
 #include <unistd.h>
 
 #include "absl/strings/str_cat.h"
-#include "client/cli/canvas.h"
-#include "client/cli/command.h"
-#include "client/cli/hinge_density.h"
-#include "client/cli/lines.h"
-#include "client/cli/messages.h"
+#include "client/cli/commands/command.h"
+#include "client/cli/plot/hinge_density.h"
+#include "client/cli/plot/surface.h"
+#include "client/cli/terminal/lines.h"
+#include "client/cli/terminal/messages.h"
 #include "client/files/output_file.h"
 #include "hingerot/core/status_macros.h"
 

@@ -1,10 +1,10 @@
 // hingerot locate: the hinges around an angle, a rotation map or some of its lines.
 #include "absl/strings/str_cat.h"
-#include "client/cli/command.h"
-#include "client/cli/json.h"
-#include "client/cli/map_text.h"
-#include "client/cli/messages.h"
-#include "client/cli/pictures.h"
+#include "client/cli/commands/command.h"
+#include "client/cli/commands/map_text.h"
+#include "client/cli/service/pictures.h"
+#include "client/cli/terminal/json.h"
+#include "client/cli/terminal/messages.h"
 #include "client/files/read.h"
 #include "hingerot/core/status_macros.h"
 

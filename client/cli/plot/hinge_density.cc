@@ -1,11 +1,11 @@
-#include "client/cli/hinge_density.h"
+#include "client/cli/plot/hinge_density.h"
 
 #include <algorithm>
 #include <cmath>
 #include <utility>
 
 #include "absl/strings/str_format.h"
-#include "client/cli/plot.h"
+#include "client/cli/plot/plot.h"
 
 namespace hingerot::cli {
 namespace {

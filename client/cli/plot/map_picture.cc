@@ -1,4 +1,4 @@
-#include "client/cli/map_picture.h"
+#include "client/cli/plot/map_picture.h"
 
 #include <algorithm>
 #include <array>
@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "absl/strings/str_cat.h"
-#include "client/cli/canvas.h"
+#include "client/cli/plot/surface.h"
 
 namespace hingerot::cli {
 namespace {

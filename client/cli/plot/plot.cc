@@ -1,4 +1,4 @@
-#include "client/cli/plot.h"
+#include "client/cli/plot/plot.h"
 
 #include <algorithm>
 #include <cmath>

@@ -1,4 +1,4 @@
-#include "client/cli/pictures.h"
+#include "client/cli/service/pictures.h"
 
 #include <sched.h>
 #include <unistd.h>
@@ -8,7 +8,7 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_format.h"
 #include "absl/strings/strip.h"
-#include "client/cli/messages.h"
+#include "client/cli/terminal/messages.h"
 #include "client/files/fill.h"
 #include "client/files/metadata.h"
 #include "client/files/read.h"

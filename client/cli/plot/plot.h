@@ -11,7 +11,7 @@
 #include <vector>
 
 #include "absl/status/status.h"
-#include "client/cli/canvas.h"
+#include "client/cli/plot/surface.h"
 
 namespace hingerot::cli {
 

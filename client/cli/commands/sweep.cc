@@ -1,9 +1,9 @@
 // hingerot sweep: a picture at a series of angles.
 #include "absl/strings/str_cat.h"
-#include "client/cli/command.h"
-#include "client/cli/interrupt.h"
-#include "client/cli/messages.h"
-#include "client/cli/pictures.h"
+#include "client/cli/commands/command.h"
+#include "client/cli/service/pictures.h"
+#include "client/cli/terminal/interrupt.h"
+#include "client/cli/terminal/messages.h"
 #include "client/files/frame_sink.h"
 #include "client/files/output_file.h"
 #include "hingerot/core/status_macros.h"

@@ -1,4 +1,4 @@
-#include "client/cli/canvas.h"
+#include "client/cli/plot/surface.h"
 
 #include <stb/stb_easy_font.h>
 
@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "absl/strings/ascii.h"
-#include "client/cli/messages.h"
+#include "client/cli/terminal/messages.h"
 #include "client/files/write.h"
 
 namespace hingerot::cli {
