@@ -1,6 +1,6 @@
 # Links no gRPC, so it runs under ThreadSanitizer.
 hingerot_add_test(server_parts_test
-  SOURCES hinge_cache_test.cc parts_test.cc
+  SOURCES capacity/hinge_cache_test.cc parts_test.cc
   LIBRARIES hingerot_server_parts)
 
 hingerot_add_pytest(server_operations operations_test.py)

@@ -13,7 +13,7 @@
 
 #include "hingerot/core/hinge.h"
 #include "hingerot/core/thread_pool.h"
-#include "tests/core/redraw_check.h"
+#include "tests/core/redraw/redraw_check.h"
 #include "tests/support/model.h"
 
 namespace hingerot::testing {

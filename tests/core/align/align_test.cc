@@ -9,7 +9,7 @@
 
 #include "hingerot/core/redraw.h"
 #include "hingerot/core/thread_pool.h"
-#include "tests/core/align_model.h"
+#include "tests/core/align/align_model.h"
 #include "tests/core/helpers.h"
 
 namespace hingerot {

@@ -1,4 +1,4 @@
-#include "tests/core/align_model.h"
+#include "tests/core/align/align_model.h"
 
 #include <algorithm>
 #include <bit>

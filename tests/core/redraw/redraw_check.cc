@@ -1,4 +1,4 @@
-#include "tests/core/redraw_check.h"
+#include "tests/core/redraw/redraw_check.h"
 
 #include <cstring>
 #include <numeric>
