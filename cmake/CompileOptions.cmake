@@ -16,6 +16,8 @@ if(HINGEROT_CCACHE AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
 endif()
 
 add_compile_options(-Wall -Wextra -Wshadow -Wnon-virtual-dtor)
+# A new mode, canvas or border must be handled in every switch over them.
+add_compile_options(-Werror=switch)
 # The error bounds of the floating-point filters count one rounding for each operation.
 add_compile_options(-ffp-contract=off -fno-math-errno -fno-semantic-interposition)
 add_link_options(LINKER:--as-needed)

@@ -9,7 +9,6 @@ find_library(HINGEROT_GRPC_REFLECTION grpc++_reflection REQUIRED)
 add_library(hingerot_server_parts STATIC
   capacity/admission.cc
   capacity/hinge_cache.cc
-  capacity/machine.cc
   capacity/time_slices.cc
   capacity/watchdog.cc
   program/log_line.cc
@@ -18,7 +17,7 @@ add_library(hingerot_server_parts STATIC
 )
 target_include_directories(hingerot_server_parts PUBLIC ${PROJECT_SOURCE_DIR})
 target_link_libraries(hingerot_server_parts
-  PUBLIC hingerot_core absl::strings
+  PUBLIC hingerot_core hingerot_support absl::strings
   PRIVATE absl::str_format OpenSSL::Crypto Threads::Threads)
 
 add_subdirectory(rpc)

@@ -14,8 +14,8 @@
 #include <mutex>
 
 #include "absl/strings/str_cat.h"
+#include "core/support/machine.h"
 #include "hingerot/core/status_macros.h"
-#include "server/capacity/machine.h"
 #include "server/transport/address.h"
 #include "server/transport/runtime.h"
 #include "server/transport/service.h"
@@ -96,7 +96,8 @@ void TuneConnections(const Limits& limits, grpc::ServerBuilder& builder) {
 class GrpcServer final : public Server {
  public:
   explicit GrpcServer(const ServerOptions& options)
-      : runtime_(options.limits, options.threads > 0 ? options.threads : UsableProcessors()),
+      : runtime_(options.limits,
+                 options.threads > 0 ? options.threads : support::UsableProcessors()),
         grace_(options.grace_seconds) {
     runtime_.on_call = options.on_call;
   }
@@ -194,7 +195,7 @@ class GrpcServer final : public Server {
 
 }  // namespace
 
-Limits DefaultLimits() { return LimitsFor(UsableMemoryBytes()); }
+Limits DefaultLimits() { return LimitsFor(support::UsableMemoryBytes()); }
 
 absl::StatusOr<std::unique_ptr<Server>> Server::Listen(const ServerOptions& options) {
   auto server = std::make_unique<GrpcServer>(options);

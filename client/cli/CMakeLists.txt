@@ -31,4 +31,5 @@ add_executable(hingerot
 # Code that runs once at start is better small and quick to compile.
 set_source_files_properties(command_line.cc PROPERTIES COMPILE_OPTIONS -O0)
 target_link_libraries(hingerot PRIVATE
-  hingerot_client hingerot_files hingerot_map_text hingerot_server CLI11::CLI11 Threads::Threads)
+  hingerot_client hingerot_files hingerot_map_text hingerot_server hingerot_support
+  CLI11::CLI11 Threads::Threads)

@@ -7,10 +7,10 @@
 #include "absl/functional/function_ref.h"
 #include "absl/strings/str_cat.h"
 #include "client/src/frame_decoder.h"
-#include "client/src/huge_pages.h"
 #include "client/src/retrying_call.h"
 #include "client/src/shapes.h"
 #include "client/src/wire.h"
+#include "core/support/huge_pages.h"
 #include "google/protobuf/wrappers.pb.h"
 
 namespace hingerot::client {
@@ -89,7 +89,7 @@ absl::Status StartRotated(const internal::Parts& parts, bool is_state, const Cal
   rotated.data.clear();
   try {
     rotated.data.reserve(bytes);
-    internal::PreferHugePages(rotated.data.data(), bytes);
+    support::PreferHugePages(rotated.data.data(), bytes);
   } catch (const std::exception&) {
     return absl::ResourceExhaustedError(absl::StrCat("no memory for ", bytes, " bytes"));
   }

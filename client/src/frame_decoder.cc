@@ -5,8 +5,8 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
-#include "client/src/huge_pages.h"
 #include "client/src/shapes.h"
+#include "core/support/huge_pages.h"
 #include "hingerot/client/streams.h"
 
 namespace hingerot::client::internal {
@@ -127,7 +127,7 @@ absl::Status FrameDecoder::TakeShape(const Pieces& shape) {
         absl::StrCat("no memory for a frame of ", *bytes, " bytes"));
   }
   buffer_bytes_ = *bytes;
-  PreferHugePages(buffer_.get(), buffer_bytes_);
+  support::PreferHugePages(buffer_.get(), buffer_bytes_);
   cell_bytes_ = maps ? sizeof(MapPoint) : picture_.pixel_bytes();
   return absl::OkStatus();
 }

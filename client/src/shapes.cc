@@ -5,6 +5,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "client/src/wire.h"
+#include "core/support/sample_type.h"
 #include "hingerot/client/streams.h"
 
 namespace hingerot::client::internal {
@@ -12,32 +13,8 @@ namespace {
 
 // No canvas comes near this side, which keeps the products below from overflowing.
 constexpr uint32_t kMaxSide = 1 << 24;
-constexpr uint32_t kMaxPixelBytes = 32;
+constexpr uint32_t kMaxPixelBytes = 4096;
 constexpr uint32_t kMaxMetadataBytes = 16 << 20;
-
-// 0 for a type that this release does not know.
-uint64_t SampleBytes(v1::SampleType type) {
-  switch (type) {
-    case v1::SAMPLE_TYPE_UNSPECIFIED:
-    case v1::SAMPLE_TYPE_UINT8:
-    case v1::SAMPLE_TYPE_INT8:
-      return 1;
-    case v1::SAMPLE_TYPE_UINT16:
-    case v1::SAMPLE_TYPE_INT16:
-    case v1::SAMPLE_TYPE_FLOAT16:
-      return 2;
-    case v1::SAMPLE_TYPE_UINT32:
-    case v1::SAMPLE_TYPE_INT32:
-    case v1::SAMPLE_TYPE_FLOAT32:
-      return 4;
-    case v1::SAMPLE_TYPE_UINT64:
-    case v1::SAMPLE_TYPE_INT64:
-    case v1::SAMPLE_TYPE_FLOAT64:
-      return 8;
-    default:
-      return 0;
-  }
-}
 
 bool InRange(uint32_t value, uint32_t most) { return value >= 1 && value <= most; }
 
@@ -53,7 +30,8 @@ absl::StatusOr<uint64_t> BufferBytes(const v1::PictureInfo& picture, const CallO
     return Malformed("the picture has an impossible size");
   }
   if (!InRange(picture.pixel_bytes(), kMaxPixelBytes) ||
-      picture.pixel_bytes() != picture.channels() * SampleBytes(picture.sample_type()) ||
+      picture.pixel_bytes() !=
+          uint64_t{picture.channels()} * support::SampleBytes(picture.sample_type()) ||
       (!picture.fill().empty() && picture.fill().size() != picture.pixel_bytes())) {
     return Malformed("the picture has an impossible pixel type");
   }

@@ -4,8 +4,8 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "core/support/byte_size.h"
 #include "hingerot/core/status_macros.h"
-#include "server/capacity/machine.h"
 
 namespace hingerot::server {
 
@@ -31,11 +31,12 @@ absl::Status Admission::Ticket::Reserve(uint64_t bytes, std::string_view purpose
   lock.unlock();
   const bool fits_alone = bytes <= limit - bytes_;
   return absl::ResourceExhaustedError(absl::StrCat(
-      "not enough memory for ", std::string(purpose), ": it takes ", FormatBytes(bytes),
-      ", and the limit for all running calls is ", FormatBytes(limit),
-      fits_alone       ? absl::StrCat(", with ", FormatBytes(left), " free; try again later")
-      : bytes <= limit ? absl::StrCat(", of which this call already holds ", FormatBytes(bytes_))
-                       : ""));
+      "not enough memory for ", std::string(purpose), ": it takes ", support::FormatBytes(bytes),
+      ", and the limit for all running calls is ", support::FormatBytes(limit),
+      fits_alone ? absl::StrCat(", with ", support::FormatBytes(left), " free; try again later")
+      : bytes <= limit
+          ? absl::StrCat(", of which this call already holds ", support::FormatBytes(bytes_))
+          : ""));
 }
 
 void Admission::Ticket::Release(uint64_t bytes) {

@@ -7,10 +7,10 @@
 
 #include "absl/cleanup/cleanup.h"
 #include "absl/strings/str_cat.h"
+#include "core/support/byte_size.h"
 #include "hingerot/core/hinge_search.h"
 #include "hingerot/core/status_macros.h"
 #include "hingerot/core/thread_pool.h"
-#include "server/capacity/machine.h"
 
 namespace hingerot::server {
 namespace {
@@ -199,8 +199,8 @@ absl::Status HingeCache::Preload(std::span<const Disk> disks, const Resources& r
   }
   const auto too_large = [&] {
     return absl::ResourceExhaustedError(
-        absl::StrCat("the tables take about ", FormatBytes(estimate),
-                     ", and the hinge cache is limited to ", FormatBytes(budget_bytes_)));
+        absl::StrCat("the tables take about ", support::FormatBytes(estimate),
+                     ", and the hinge cache is limited to ", support::FormatBytes(budget_bytes_)));
   };
   if (estimate > budget_bytes_) return too_large();
 

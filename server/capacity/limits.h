@@ -1,6 +1,7 @@
 // The limits that an operator can set.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 
 namespace hingerot::server {
@@ -15,5 +16,17 @@ struct Limits {
   uint32_t stall_seconds = 300;
   uint64_t align_rotations = 5'000'000'000;
 };
+
+// The largest request that leaves room, in so much memory, to parse it and to draw it once.
+constexpr uint64_t RequestBytesFor(uint64_t call_memory_bytes) { return call_memory_bytes / 3; }
+
+// The default limits, with the cache held to 1/8 of `usable_bytes` and calls to 5/8.
+constexpr Limits LimitsFor(uint64_t usable_bytes) {
+  Limits limits;
+  limits.cache_bytes = std::min(limits.cache_bytes, usable_bytes / 8);
+  limits.call_memory_bytes = std::min(limits.call_memory_bytes, usable_bytes / 8 * 5);
+  limits.request_bytes = std::min(limits.request_bytes, RequestBytesFor(limits.call_memory_bytes));
+  return limits;
+}
 
 }  // namespace hingerot::server

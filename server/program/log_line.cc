@@ -6,37 +6,17 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
+#include "core/support/utf8.h"
 
 namespace hingerot::server {
 namespace {
 
 constexpr char32_t kReplacement = 0xFFFD;
 
-struct Character {
-  char32_t code;
-  size_t length;
-};
-
 // The first character of `text`, or kReplacement for one byte that starts none.
-Character Decode(std::string_view text) {
-  const auto lead = static_cast<uint8_t>(text[0]);
-  if (lead < 0x80) return {lead, 1};
-  const size_t length = lead >= 0xF0 ? 4 : lead >= 0xE0 ? 3 : 2;
-  if (lead < 0xC0 || lead > 0xF4 || length > text.size()) return {kReplacement, 1};
-  char32_t code = lead & (0x7F >> length);
-  for (const char next : text.substr(1, length - 1)) {
-    if ((next & 0xC0) != 0x80) return {kReplacement, 1};
-    code = code << 6 | (next & 0x3F);
-  }
-  constexpr char32_t kLeast[] = {0, 0, 0x80, 0x800, 0x10000};
-  const bool valid = code >= kLeast[length] && code <= 0x10FFFF && (code < 0xD800 || code > 0xDFFF);
-  return valid ? Character{code, length} : Character{kReplacement, 1};
-}
-
-// Controls, line and paragraph separators, and marks that set the direction of text.
-bool NeedsEscape(char32_t c) {
-  return c < 0x20 || (c >= 0x7F && c <= 0x9F) || c == 0x061C || c == 0x200E || c == 0x200F ||
-         (c >= 0x2028 && c <= 0x202E) || (c >= 0x2066 && c <= 0x2069) || c == kReplacement;
+support::Character Decode(std::string_view text) {
+  const support::Character first = support::FirstCharacter(text);
+  return first.bytes > 0 ? first : support::Character{kReplacement, 1};
 }
 
 bool IsPlainWord(std::string_view text) {
@@ -50,16 +30,16 @@ bool IsPlainWord(std::string_view text) {
 std::string Quote(std::string_view text) {
   std::string quoted = "\"";
   while (!text.empty()) {
-    const Character c = Decode(text);
+    const support::Character c = Decode(text);
     if (c.code == '\n') {
       quoted += "\\n";
-    } else if (NeedsEscape(c.code)) {
+    } else if (support::IsUnsafeToShow(c.code) || c.code == kReplacement) {
       absl::StrAppendFormat(&quoted, "\\u%04x", static_cast<uint32_t>(c.code));
     } else {
       if (c.code == '"' || c.code == '\\') quoted += '\\';
-      quoted += text.substr(0, c.length);
+      quoted += text.substr(0, c.bytes);
     }
-    text.remove_prefix(c.length);
+    text.remove_prefix(c.bytes);
   }
   return quoted + '"';
 }

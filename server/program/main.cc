@@ -12,9 +12,9 @@
 
 #include "absl/cleanup/cleanup.h"
 #include "absl/strings/str_cat.h"
+#include "core/support/machine.h"
 #include "hingerot/core/status_macros.h"
 #include "hingerot/core/version.h"
-#include "server/capacity/machine.h"
 #include "server/program/log.h"
 #include "server/program/metrics.h"
 #include "server/program/settings.h"
@@ -31,7 +31,8 @@ void TuneMemory() {
   mallopt(M_MMAP_THRESHOLD, 32 << 20);
   mallopt(M_TRIM_THRESHOLD, 64 << 20);
   // Each call has a thread. Each arena keeps free memory of its own, in 64 MiB of address space.
-  mallopt(M_ARENA_MAX, AddressSpaceLimit() ? 1 : static_cast<int>(UsableProcessors()));
+  mallopt(M_ARENA_MAX,
+          support::AddressSpaceLimit() ? 1 : static_cast<int>(support::UsableProcessors()));
   pthread_attr_t threads;
   pthread_attr_init(&threads);
   pthread_attr_setstacksize(&threads, 1 << 20);
@@ -61,7 +62,7 @@ void WarnOfRisks(const ServerOptions& options, const ListenAddress& address) {
     Log(LogLevel::kWarning, Line("listening beyond loopback without authentication: anyone can "
                                  "call; see --token-file and --tls-client-ca"));
   }
-  const uint64_t usable = UsableMemoryBytes();
+  const uint64_t usable = support::UsableMemoryBytes();
   if (options.limits.cache_bytes + options.limits.call_memory_bytes > usable) {
     Log(LogLevel::kWarning,
         Line("--cache-memory and --call-memory add up to more than this process may use")

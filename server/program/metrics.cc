@@ -9,9 +9,9 @@
 #include <mutex>
 
 #include "absl/strings/str_cat.h"
+#include "core/support/machine.h"
 #include "hingerot/core/status_macros.h"
 #include "hingerot/core/version.h"
-#include "server/capacity/machine.h"
 #include "server/transport/address.h"
 
 namespace hingerot::server {
@@ -47,7 +47,7 @@ class Readings final : public prometheus::Collectable {
     add(kGauge, "open_streams_limit", "The most calls that may run.", limits_.streams);
     add(kGauge, "call_memory_bytes", "Memory reserved by running calls.", stats.call_memory_bytes);
     add(kGauge, "call_memory_limit_bytes", "The budget of all calls.", limits_.call_memory_bytes);
-    add(kGauge, "resident_memory_bytes", "Resident memory, files aside.", ResidentBytes());
+    add(kGauge, "resident_memory_bytes", "Resident memory, files aside.", support::ResidentBytes());
     add(kGauge, "cache_bytes", "Memory held by the hinge cache.", stats.cache_bytes);
     add(kGauge, "cache_limit_bytes", "The budget of the hinge cache.", limits_.cache_bytes);
     add(kCounter, "cache_hits_total", "Page reads that found their page.", stats.cache_hits);

@@ -9,12 +9,12 @@
 #include "absl/strings/str_replace.h"
 #include "absl/strings/str_split.h"
 #include "absl/strings/strip.h"
+#include "core/support/byte_size.h"
 #include "hingerot/core/angle.h"
 #include "hingerot/core/rotation_map.h"
 #include "hingerot/core/status_macros.h"
 #include "hingerot/core/version.h"
 #include "server/capacity/admission.h"
-#include "server/capacity/machine.h"
 #include "server/transport/upload.h"
 
 namespace hingerot::server {
@@ -106,13 +106,13 @@ class Flags {
   }
 
   void Size(const char* name, uint64_t& target, uint64_t least, uint64_t most, const char* help) {
-    const std::string expected =
-        absl::StrCat("a size from ", FormatBytes(least), " to ", FormatBytes(most));
+    const std::string expected = absl::StrCat("a size from ", support::FormatBytes(least), " to ",
+                                              support::FormatBytes(most));
     Add(name, "SIZE", help, expected, [&target, least, most](const std::string& text) {
       const std::optional<uint64_t> bytes = ParseSize(text);
       target = bytes.value_or(0);
       return bytes && target >= least && target <= most;
-    })->default_str(FormatBytes(target));
+    })->default_str(support::FormatBytes(target));
   }
 
   // `words` name the values of the enumeration in order.
@@ -178,9 +178,10 @@ absl::Status FitRequestLimit(bool given, Limits& limits) {
   }
   const uint64_t to_parse = 2 * limits.request_bytes + Admission::kBytesPerCall;
   if (to_parse <= limits.call_memory_bytes) return absl::OkStatus();
-  return absl::InvalidArgumentError(absl::StrCat(
-      "--max-request ", FormatBytes(limits.request_bytes), " needs a --call-memory of at least ",
-      FormatBytes(to_parse), ", not ", FormatBytes(limits.call_memory_bytes)));
+  return absl::InvalidArgumentError(
+      absl::StrCat("--max-request ", support::FormatBytes(limits.request_bytes),
+                   " needs a --call-memory of at least ", support::FormatBytes(to_parse), ", not ",
+                   support::FormatBytes(limits.call_memory_bytes)));
 }
 
 }  // namespace

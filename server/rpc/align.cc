@@ -4,6 +4,7 @@
 #include <chrono>
 
 #include "absl/strings/str_cat.h"
+#include "core/support/sample_type.h"
 #include "server/rpc/handlers.h"
 #include "server/rpc/responses.h"
 
@@ -19,7 +20,10 @@ SampleFormat FormatOf(v1::SampleType type) {
                         type == v1::SAMPLE_TYPE_FLOAT64;
   const bool is_signed = type == v1::SAMPLE_TYPE_INT8 || type == v1::SAMPLE_TYPE_INT16 ||
                          type == v1::SAMPLE_TYPE_INT32 || type == v1::SAMPLE_TYPE_INT64;
-  return {is_float ? Kind::kFloat : is_signed ? Kind::kSigned : Kind::kUnsigned, SampleBytes(type)};
+  return {is_float    ? Kind::kFloat
+          : is_signed ? Kind::kSigned
+                      : Kind::kUnsigned,
+          support::SampleBytes(type)};
 }
 
 std::string PixelType(const v1::Image& image) {

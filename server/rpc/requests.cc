@@ -4,22 +4,14 @@
 #include <cstring>
 
 #include "absl/strings/str_cat.h"
+#include "core/support/sample_type.h"
+#include "hingerot/core/errors.h"
 #include "hingerot/core/rotation_map.h"
 #include "hingerot/core/state.h"
 #include "hingerot/core/status_macros.h"
 
 namespace hingerot::server {
 namespace {
-
-absl::Status InField(const char* field, const absl::Status& status) {
-  return {status.code(), absl::StrCat(field, ": ", status.message())};
-}
-
-template <class T>
-absl::StatusOr<T> InField(const char* field, absl::StatusOr<T> value) {
-  if (value.ok()) return value;
-  return InField(field, value.status());
-}
 
 absl::Status UnknownValue(const char* field, int value) {
   return absl::InvalidArgumentError(absl::StrCat(field, ": ", value, " is not a known value"));
@@ -40,7 +32,7 @@ static_assert(sizeof(WirePosition) == 32, "a position has no padding");
 absl::Status ReadState(const std::string& bytes, Source& source, Call& call) {
   HINGEROT_ASSIGN_OR_RETURN(const State state, hingerot::ReadState(AsBytes(bytes)));
   const StateInfo& info = state.info;
-  const int32_t sample_bytes = SampleBytes(info.sample_type);
+  const int32_t sample_bytes = support::SampleBytes(info.sample_type);
   if (sample_bytes == 0 || info.pixel_bytes % sample_bytes != 0) {
     return absl::DataLossError("the state is forged or miswritten: its sample type is not valid");
   }
@@ -103,32 +95,9 @@ absl::StatusOr<Schedule> ReadSchedule(const v1::Schedule& schedule, const Limits
   return result;
 }
 
-int32_t SampleBytes(uint32_t type) {
-  switch (type) {
-    case v1::SAMPLE_TYPE_UNSPECIFIED:
-    case v1::SAMPLE_TYPE_UINT8:
-    case v1::SAMPLE_TYPE_INT8:
-      return 1;
-    case v1::SAMPLE_TYPE_UINT16:
-    case v1::SAMPLE_TYPE_INT16:
-    case v1::SAMPLE_TYPE_FLOAT16:
-      return 2;
-    case v1::SAMPLE_TYPE_UINT32:
-    case v1::SAMPLE_TYPE_INT32:
-    case v1::SAMPLE_TYPE_FLOAT32:
-      return 4;
-    case v1::SAMPLE_TYPE_UINT64:
-    case v1::SAMPLE_TYPE_INT64:
-    case v1::SAMPLE_TYPE_FLOAT64:
-      return 8;
-    default:
-      return 0;
-  }
-}
-
 absl::StatusOr<ImageView> ReadImage(const v1::Image& image, const char* field) {
   const int64_t pixel_bytes =
-      int64_t{SampleBytes(image.sample_type())} * std::max(image.channels(), 1u);
+      int64_t{support::SampleBytes(image.sample_type())} * std::max(image.channels(), 1u);
   if (pixel_bytes == 0) return InField(field, UnknownValue("sample_type", image.sample_type()));
   HINGEROT_RETURN_IF_ERROR(
       InField(field, ValidateShape(image.width(), image.height(), pixel_bytes)));

@@ -26,9 +26,6 @@ absl::StatusOr<Disk> ReadDisk(uint32_t radius, v1::Lattice lattice, uint32_t max
 absl::StatusOr<Center> ReadCenter(const v1::Center& center, const char* field);
 absl::StatusOr<Schedule> ReadSchedule(const v1::Schedule& schedule, const Limits& limits);
 
-// The bytes in one sample, or 0 if `type` is no v1::SampleType.
-int32_t SampleBytes(uint32_t type);
-
 // A view of the image's pixels, checked against its shape and the limits.
 absl::StatusOr<ImageView> ReadImage(const v1::Image& image, const char* field);
 

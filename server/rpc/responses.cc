@@ -2,6 +2,8 @@
 
 #include <memory>
 
+#include "core/support/sample_type.h"
+
 namespace hingerot::server {
 
 v1::Lattice ToProto(Lattice lattice) {
@@ -49,7 +51,7 @@ v1::PictureInfo Describe(const PicturePlan& plan, const Source& source) {
   info.set_height(layout.canvas.height);
   info.set_layers(plan.layers);
   info.set_pixel_bytes(layout.pixel_bytes);
-  info.set_channels(layout.pixel_bytes / SampleBytes(source.sample_type));
+  info.set_channels(layout.pixel_bytes / support::SampleBytes(source.sample_type));
   info.set_sample_type(source.sample_type);
   *info.mutable_center() = ToProto(layout.canvas.center());
   info.set_lattice(ToProto(layout.canvas.lattice()));

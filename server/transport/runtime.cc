@@ -2,11 +2,11 @@
 
 #include <string>
 
+#include "core/support/machine.h"
 #include "hingerot/core/image.h"
 #include "hingerot/core/redraw.h"
 #include "hingerot/core/version.h"
 #include "hingerot/v1/rotation.pb.h"
-#include "server/capacity/machine.h"
 
 namespace hingerot::server {
 namespace {
@@ -54,19 +54,20 @@ Runtime::Runtime(const Limits& server_limits, uint32_t threads)
       slots(threads) {}
 
 void Runtime::EnforceLimits() {
-  const uint64_t resident = ResidentBytes();
+  const uint64_t resident = support::ResidentBytes();
   const uint64_t at_rest = resident - std::min(resident, cache.stats().bytes);
   const auto over_budget = [this, at_rest] {
-    return ResidentBytes() > at_rest + cache.stats().bytes + limits.call_memory_bytes;
+    return support::ResidentBytes() > at_rest + cache.stats().bytes + limits.call_memory_bytes;
   };
-  watchdog.Enforce({.stall = std::chrono::seconds(limits.stall_seconds),
-                    .memory_is_short =
-                        [over_budget] {
-                          if (!over_budget()) return false;
-                          ReleaseFreeMemory();  // The excess may be only what the allocator keeps.
-                          return over_budget();
-                        },
-                    .on_idle = ReleaseFreeMemory});
+  watchdog.Enforce(
+      {.stall = std::chrono::seconds(limits.stall_seconds),
+       .memory_is_short =
+           [over_budget] {
+             if (!over_budget()) return false;
+             support::ReleaseFreeMemory();  // The excess may be only what the allocator keeps.
+             return over_budget();
+           },
+       .on_idle = support::ReleaseFreeMemory});
 }
 
 ServerStats Runtime::Stats() const {

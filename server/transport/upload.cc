@@ -12,8 +12,8 @@
 #include <optional>
 
 #include "absl/strings/str_cat.h"
+#include "core/support/byte_size.h"
 #include "hingerot/core/status_macros.h"
-#include "server/capacity/machine.h"
 
 namespace hingerot::server {
 namespace {
@@ -124,7 +124,7 @@ absl::Status ParseRequest(Upload upload, const Limits& limits, Admission::Ticket
   if (size > limit) {
     return absl::OutOfRangeError(absl::StrCat(
         inflate ? "the uncompressed request" : absl::StrCat("the request of ", sent, " bytes"),
-        " is over the request size limit of ", FormatBytes(limit)));
+        " is over the request size limit of ", support::FormatBytes(limit)));
   }
   // Two copies exist at a time, until the parsed one is all that is left.
   const uint64_t transient = std::max(sent, size);

@@ -7,8 +7,8 @@
 #include <map>
 #include <thread>
 
+#include "core/support/machine.h"
 #include "server/capacity/admission.h"
-#include "server/capacity/machine.h"
 #include "server/capacity/time_slices.h"
 #include "server/capacity/watchdog.h"
 #include "server/program/log_line.h"
@@ -151,31 +151,32 @@ TEST(Watchdog, CutsOnlyAsManyOfTheOldestUploadsAsItMust) {
   EXPECT_TRUE(stream.verdict().ok() && newer.verdict().ok());
 }
 
-CgroupLimits LimitsOf(const std::map<std::string, std::string>& files) {
+support::CgroupLimits LimitsOf(const std::map<std::string, std::string>& files) {
   const std::string root = testing::TempDir() + "/hingerot-cgroup-" + std::to_string(getpid());
   for (const auto& [name, text] : files) {
     const std::filesystem::path path = root + name;
     std::filesystem::create_directories(path.parent_path());
     std::ofstream(path) << text;
   }
-  const CgroupLimits limits = ReadCgroupLimits(root);
+  const support::CgroupLimits limits = support::ReadCgroupLimits(root);
   std::filesystem::remove_all(root);
   return limits;
 }
 
 TEST(Machine, Version2TakesTheTightestAncestor) {
-  const CgroupLimits limits = LimitsOf({{"/proc/self/cgroup", "0::/pods/a:b/c\n"},
-                                        {"/sys/fs/cgroup/pods/memory.max", "9000\n"},
-                                        {"/sys/fs/cgroup/pods/a:b/memory.max", "5000\n"},
-                                        {"/sys/fs/cgroup/pods/a:b/c/memory.max", "max\n"},
-                                        {"/sys/fs/cgroup/pods/cpu.max", "max 100000\n"},
-                                        {"/sys/fs/cgroup/pods/a:b/c/cpu.max", "150000 100000\n"}});
+  const support::CgroupLimits limits =
+      LimitsOf({{"/proc/self/cgroup", "0::/pods/a:b/c\n"},
+                {"/sys/fs/cgroup/pods/memory.max", "9000\n"},
+                {"/sys/fs/cgroup/pods/a:b/memory.max", "5000\n"},
+                {"/sys/fs/cgroup/pods/a:b/c/memory.max", "max\n"},
+                {"/sys/fs/cgroup/pods/cpu.max", "max 100000\n"},
+                {"/sys/fs/cgroup/pods/a:b/c/cpu.max", "150000 100000\n"}});
   EXPECT_EQ(limits.memory_bytes, 5000);
   EXPECT_EQ(limits.processors, 2);
 }
 
 TEST(Machine, Version1InAContainerIsAtTheTopOfItsMount) {
-  const CgroupLimits limits =
+  const support::CgroupLimits limits =
       LimitsOf({{"/proc/self/cgroup", "4:memory:/docker/1f\n2:cpu,cpuacct:/docker/1f\n0::/\n"},
                 {"/sys/fs/cgroup/memory/memory.limit_in_bytes", "536870912\n"},
                 {"/sys/fs/cgroup/cpu/cpu.cfs_quota_us", "300000\n"},
@@ -185,7 +186,7 @@ TEST(Machine, Version1InAContainerIsAtTheTopOfItsMount) {
 }
 
 TEST(Machine, UnlimitedAndMalformedGroupsSetNoLimit) {
-  const CgroupLimits limits =
+  const support::CgroupLimits limits =
       LimitsOf({{"/proc/self/cgroup", "nonsense\n4:memory:/\n1:cpu:/\n0::/\n"},
                 {"/sys/fs/cgroup/memory/memory.limit_in_bytes", "9223372036854771712\n"},
                 {"/sys/fs/cgroup/memory.max", ""},

@@ -1,6 +1,5 @@
 #include "client/cli/service/pictures.h"
 
-#include <sched.h>
 #include <unistd.h>
 
 #include <filesystem>
@@ -12,17 +11,13 @@
 #include "client/files/fill.h"
 #include "client/files/metadata.h"
 #include "client/files/read.h"
+#include "core/support/machine.h"
 #include "hingerot/core/status_macros.h"
 
 namespace hingerot::cli {
 namespace {
 
 constexpr char kStateMagic[] = "HINGEROT";
-
-int UsableProcessors() {
-  cpu_set_t processors;
-  return sched_getaffinity(0, sizeof processors, &processors) == 0 ? CPU_COUNT(&processors) : 1;
-}
 
 // Only the server reads states, so this asks it for the start of a stream and hangs up.
 absl::StatusOr<files::PictureInfo> DescribeState(const std::string& state, Session& session) {
@@ -173,7 +168,7 @@ absl::StatusOr<std::string> PictureOptions::ParseFill(const std::string& path, S
 files::WriteOptions PictureOptions::write_options() const {
   return {.format = absl::AsciiStrToLower(absl::StripPrefix(format_, ".")),
           .jpeg_quality = static_cast<int>(quality_),
-          .threads = UsableProcessors()};
+          .threads = static_cast<int>(support::UsableProcessors())};
 }
 
 }  // namespace hingerot::cli

@@ -20,9 +20,10 @@ absl::StatusOr<PicturePlan> PlanPicture(const ImageView& image, const PictureOpt
   } else if (angle && !options.center) {
     canvas = SameCanvas(source, *angle);
   }
-  return PicturePlan{{source, canvas, image.pixel_bytes, options.fill},
-                     options.mode,
-                     options.second_layer ? 2 : 1};
+  return PicturePlan{
+      {source, canvas, image.pixel_bytes, options.fill, options.wide_fill, options.border},
+      options.mode,
+      options.second_layer ? 2 : 1};
 }
 
 absl::Status DrawPicture(std::span<const uint8_t> image, const PicturePlan& plan,

@@ -1,19 +1,10 @@
 #include "hingerot/core/allocate.h"
 
-#ifdef __linux__
-#include <sys/mman.h>
-#endif
+#include "core/support/huge_pages.h"
 
 namespace hingerot {
 
-void PreferHugePages([[maybe_unused]] void* memory, [[maybe_unused]] size_t bytes) {
-#ifdef MADV_HUGEPAGE
-  constexpr size_t kHugePage = size_t{2} << 20;
-  if (std::align(kHugePage, 3 * kHugePage, memory, bytes)) {
-    madvise(memory, bytes - bytes % kHugePage, MADV_HUGEPAGE);  // A refusal costs only speed.
-  }
-#endif
-}
+void PreferHugePages(void* memory, size_t bytes) { support::PreferHugePages(memory, bytes); }
 
 std::shared_ptr<uint8_t[]> AllocateBytes(size_t bytes) {
   std::shared_ptr<uint8_t[]> memory(new uint8_t[bytes]);

@@ -15,7 +15,9 @@
 namespace hingerot {
 
 inline constexpr int32_t kMaxImageSide = 65535;
+// The most bytes in an ordinary pixel, and in a wide one, such as the bands of a spectral image.
 inline constexpr int32_t kMaxPixelBytes = 32;
+inline constexpr int32_t kMaxWidePixelBytes = 4096;
 // How far a center may lie from the top left pixel, in pixels along each axis.
 inline constexpr int32_t kMaxCenterOffset = 131072;
 
@@ -34,6 +36,9 @@ absl::Status Validate(const ImageView& image);
 
 // The value of cells that no source pixel reaches. Only the first pixel_bytes bytes count.
 using Fill = std::array<uint8_t, kMaxPixelBytes>;
+
+// The fill of a wide pixel: all its bytes, which must outlive their use, or none for zeros.
+using WideFill = std::span<const uint8_t>;
 
 // A center of rotation, in half pixels right of and below the middle of the top left pixel.
 // Two even numbers name a pixel and two odd numbers a corner.

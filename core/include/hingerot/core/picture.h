@@ -18,9 +18,20 @@ namespace hingerot {
 enum class Mode : uint8_t {
   kFilled,  // Each cell takes the nearest source pixel. No gaps.
   kLayers,  // Each pixel goes to the nearest cell, which can hold two. Loses nothing.
+  kShear,   // Three shears put each pixel in a cell of its own. The opposite angle undoes them.
 };
 
-enum class CanvasRule : uint8_t { kFit, kSame };
+enum class CanvasRule : uint8_t {
+  kFit,    // Holds the whole turned image.
+  kSame,   // The image's own cells.
+  kInner,  // The largest upright rectangle that shows no fill. In kFilled mode only.
+};
+
+struct Size {
+  int32_t width = 0;
+  int32_t height = 0;
+  friend bool operator==(Size, Size) = default;
+};
 
 struct PictureOptions {
   Mode mode = Mode::kFilled;
@@ -28,6 +39,10 @@ struct PictureOptions {
   std::optional<Center> center = std::nullopt;  // Default: Center::Default.
   Fill fill = {};
   bool second_layer = false;  // In kLayers mode, follow layer 1 with layer 2.
+  // A canvas of just so many cells, in place of kFit. See SizedCanvas.
+  std::optional<Size> size = std::nullopt;
+  Border border = Border::kConstant;  // Any other needs kFilled mode.
+  WideFill wide_fill = {};            // In place of `fill`, past kMaxPixelBytes.
 };
 
 // The shape of an output, known before anything is allocated.

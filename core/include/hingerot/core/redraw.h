@@ -12,6 +12,7 @@
 
 #include "absl/status/status.h"
 #include "hingerot/core/angle.h"
+#include "hingerot/core/border.h"
 #include "hingerot/core/image.h"
 #include "hingerot/core/resources.h"
 
@@ -23,6 +24,15 @@ struct Layout {
   Canvas canvas;  // The cells of the output.
   int32_t pixel_bytes = 1;
   Fill fill = {};
+  WideFill wide_fill = {};            // In place of `fill`, past kMaxPixelBytes.
+  Border border = Border::kConstant;  // For DrawFilled alone.
+
+  // The pixel_bytes bytes of the fill, wherever they are.
+  const uint8_t* fill_pixel() const {
+    static constexpr uint8_t kZeros[kMaxWidePixelBytes] = {};
+    if (pixel_bytes <= kMaxPixelBytes) return fill.data();
+    return wide_fill.empty() ? kZeros : wide_fill.data();
+  }
 };
 
 // out(w) = image([w·e^(−iα)]), or the fill where that lies outside the image.

@@ -1,4 +1,4 @@
-#include "server/capacity/machine.h"
+#include "core/support/machine.h"
 
 #include <malloc.h>
 #include <sched.h>
@@ -11,10 +11,9 @@
 #include <vector>
 
 #include "absl/strings/str_cat.h"
-#include "absl/strings/str_format.h"
 #include "absl/strings/str_split.h"
 
-namespace hingerot::server {
+namespace hingerot::support {
 namespace {
 
 template <typename T>
@@ -112,14 +111,6 @@ uint32_t UsableProcessors() {
   return std::max(*processors, 1u);
 }
 
-Limits LimitsFor(uint64_t usable_bytes) {
-  Limits limits;
-  limits.cache_bytes = std::min(limits.cache_bytes, usable_bytes / 8);
-  limits.call_memory_bytes = std::min(limits.call_memory_bytes, usable_bytes / 8 * 5);
-  limits.request_bytes = std::min(limits.request_bytes, RequestBytesFor(limits.call_memory_bytes));
-  return limits;
-}
-
 uint64_t ResidentBytes() {
   const std::vector<int64_t> pages = ReadNumbers("/proc/self/statm");  // Size, resident, shared.
   return pages.size() < 3 ? 0 : std::max<int64_t>(pages[1] - pages[2], 0) * PageBytes();
@@ -131,12 +122,4 @@ void ReleaseFreeMemory() {
 #endif
 }
 
-std::string FormatBytes(uint64_t bytes) {
-  if (bytes < 1024) return absl::StrCat(bytes, " bytes");
-  double size = static_cast<double>(bytes) / 1024;
-  const char* prefix = "KMGTPE";
-  for (; size >= 1024; size /= 1024) ++prefix;
-  return absl::StrFormat("%.4g %ciB", size, *prefix);
-}
-
-}  // namespace hingerot::server
+}  // namespace hingerot::support

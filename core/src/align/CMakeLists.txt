@@ -1,0 +1,9 @@
+target_sources(hingerot_core PRIVATE
+  align.cc
+  cost.cc
+  patches.cc
+  peaks.cc
+  range.cc
+  scan.cc
+  search.cc
+)

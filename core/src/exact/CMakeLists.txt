@@ -1,0 +1,6 @@
+target_sources(hingerot_core PRIVATE
+  angle.cc
+  angle_text.cc
+  hinge.cc
+  rotation.cc
+)

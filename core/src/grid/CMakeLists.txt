@@ -1,0 +1,3 @@
+target_sources(hingerot_core PRIVATE
+  image.cc
+)

@@ -1,0 +1,10 @@
+target_sources(hingerot_core PRIVATE
+  half_turn.cc
+  kernels.cc
+  move.cc
+  redraw.cc
+  separable_map.cc
+  stage.cc
+  tables.cc
+  tiles.cc
+)

@@ -1,0 +1,5 @@
+target_sources(hingerot_core PRIVATE
+  allocate.cc
+  thread_pool.cc
+  version.cc
+)

@@ -1,0 +1,5 @@
+hingerot_add_test(align_test
+  SOURCES align_test.cc
+  LIBRARIES hingerot::core hingerot_align_model)
+add_library(hingerot_align_model STATIC align_model.cc)
+target_link_libraries(hingerot_align_model PUBLIC hingerot::core hingerot_model PkgConfig::hingerot_mp)

@@ -1,0 +1,3 @@
+hingerot_add_test(hinges_test
+  SOURCES hinge_test.cc
+  LIBRARIES hingerot::core hingerot_model)
