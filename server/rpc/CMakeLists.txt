@@ -1,6 +1,7 @@
 # The handlers. They see messages and a Call, but no gRPC.
 add_library(hingerot_rpc STATIC
   align.cc
+  details.cc
   hinges.cc
   requests.cc
   responses.cc
