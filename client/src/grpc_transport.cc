@@ -22,6 +22,7 @@
 #include "absl/strings/str_cat.h"
 #include "client/src/cancel_state.h"
 #include "client/src/connection.h"
+#include "client/src/details.h"
 #include "client/src/transport.h"
 #include "google/protobuf/stubs/logging.h"
 #include "hingerot/client/channel.h"
@@ -85,7 +86,8 @@ class GrpcAttempt final : public Attempt {
     finished_ = true;
     const grpc::Status status = reader_->Finish();
     // The two libraries number their codes alike.
-    return {static_cast<absl::StatusCode>(status.error_code()), status.error_message()};
+    return WithDetails({static_cast<absl::StatusCode>(status.error_code()), status.error_message()},
+                       status.error_details());
   }
 
  private:
