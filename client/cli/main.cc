@@ -12,7 +12,7 @@
 #include "client/cli/service/session.h"
 #include "client/cli/terminal/interrupt.h"
 #include "client/cli/terminal/messages.h"
-#include "client/files/output_file.h"
+#include "client/files/os/output_file.h"
 #include "hingerot/core/status_macros.h"
 
 namespace hingerot::cli {

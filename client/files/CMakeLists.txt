@@ -20,15 +20,15 @@ add_library(hingerot_files STATIC
   codecs/tiff_encode.cc
   codecs/tiff_file.cc
   codecs/webp.cc
-  convert.cc
-  fill.cc
-  formats.cc
-  frame_sink.cc
-  metadata.cc
-  name_pattern.cc
-  output_file.cc
-  picture.cc
-  process.cc
+  pixels/convert.cc
+  pixels/fill.cc
+  codecs/formats.cc
+  sinks/frame_sink.cc
+  pixels/metadata.cc
+  os/name_pattern.cc
+  os/output_file.cc
+  pixels/picture.cc
+  os/process.cc
   read.cc
   sinks/sinks.cc
   sinks/video.cc
@@ -43,4 +43,4 @@ target_link_libraries(hingerot_files
   PRIVATE absl::cord PkgConfig::hingerot_codecs GIF::GIF ${HINGEROT_NETPBM} ${HINGEROT_STB}
           Threads::Threads)
 # GCC vectorizes these loops over every pixel only at -O3.
-set_source_files_properties(codecs/png_encode.cc convert.cc support.cc PROPERTIES COMPILE_OPTIONS -O3)
+set_source_files_properties(codecs/png_encode.cc pixels/convert.cc support.cc PROPERTIES COMPILE_OPTIONS -O3)

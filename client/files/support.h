@@ -10,7 +10,7 @@
 
 #include "absl/status/status.h"
 #include "absl/strings/str_cat.h"
-#include "client/files/picture.h"
+#include "client/files/pixels/picture.h"
 #include "hingerot/core/status_macros.h"
 
 namespace hingerot::files {

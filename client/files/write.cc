@@ -1,6 +1,6 @@
 #include "client/files/write.h"
 
-#include "client/files/formats.h"
+#include "client/files/codecs/formats.h"
 
 namespace hingerot::files {
 namespace {

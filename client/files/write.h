@@ -7,7 +7,7 @@
 
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
-#include "client/files/picture.h"
+#include "client/files/pixels/picture.h"
 
 namespace hingerot::files {
 

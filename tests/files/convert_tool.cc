@@ -6,8 +6,8 @@
 #include <string>
 #include <vector>
 
-#include "client/files/frame_sink.h"
 #include "client/files/read.h"
+#include "client/files/sinks/frame_sink.h"
 #include "client/files/write.h"
 #include "hingerot/core/status_macros.h"
 #include "tests/support/netpbm_leaks.h"

@@ -8,12 +8,12 @@
 #include <filesystem>
 #include <random>
 
-#include "client/files/fill.h"
-#include "client/files/frame_sink.h"
-#include "client/files/metadata.h"
-#include "client/files/name_pattern.h"
-#include "client/files/output_file.h"
+#include "client/files/os/name_pattern.h"
+#include "client/files/os/output_file.h"
+#include "client/files/pixels/fill.h"
+#include "client/files/pixels/metadata.h"
 #include "client/files/read.h"
+#include "client/files/sinks/frame_sink.h"
 #include "client/files/write.h"
 #include "tests/support/netpbm_leaks.h"
 

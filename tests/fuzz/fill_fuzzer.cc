@@ -1,6 +1,6 @@
 // Any text is refused and changes nothing, or gives one pixel of a picture that is still valid.
 // The first byte picks the kind of picture.
-#include "client/files/fill.h"
+#include "client/files/pixels/fill.h"
 #include "tests/fuzz/fuzz.h"
 
 namespace hingerot::files {

@@ -2,8 +2,8 @@
 // must make a file that can be read. The first byte picks the kind of picture and the format.
 #include <string>
 
-#include "client/files/formats.h"
-#include "client/files/metadata.h"
+#include "client/files/codecs/formats.h"
+#include "client/files/pixels/metadata.h"
 #include "client/files/read.h"
 #include "tests/fuzz/fuzz.h"
 

@@ -1,5 +1,5 @@
 // A plain name stays as it is, and a numbered one gives each frame a short name of its own.
-#include "client/files/name_pattern.h"
+#include "client/files/os/name_pattern.h"
 #include "tests/fuzz/fuzz.h"
 
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {

@@ -6,7 +6,7 @@
 #include "absl/strings/str_cat.h"
 #include "client/cli/service/pictures.h"
 #include "client/cli/terminal/messages.h"
-#include "client/files/convert.h"
+#include "client/files/pixels/convert.h"
 #include "client/files/read.h"
 #include "hingerot/core/status_macros.h"
 

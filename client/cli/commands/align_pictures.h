@@ -6,7 +6,7 @@
 #include <utility>
 
 #include "absl/status/statusor.h"
-#include "client/files/picture.h"
+#include "client/files/pixels/picture.h"
 #include "hingerot/v1/rotation.pb.h"
 
 namespace hingerot::cli {

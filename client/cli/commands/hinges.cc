@@ -7,7 +7,7 @@
 #include "client/cli/plot/surface.h"
 #include "client/cli/terminal/lines.h"
 #include "client/cli/terminal/messages.h"
-#include "client/files/output_file.h"
+#include "client/files/os/output_file.h"
 #include "hingerot/core/status_macros.h"
 
 namespace hingerot::cli {

@@ -4,7 +4,7 @@
 #include "absl/strings/str_cat.h"
 #include "client/cli/commands/command.h"
 #include "client/cli/terminal/json.h"
-#include "client/files/output_file.h"
+#include "client/files/os/output_file.h"
 #include "hingerot/core/status_macros.h"
 
 namespace hingerot::cli {

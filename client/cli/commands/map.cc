@@ -8,7 +8,7 @@
 #include "client/cli/terminal/interrupt.h"
 #include "client/cli/terminal/lines.h"
 #include "client/cli/terminal/messages.h"
-#include "client/files/output_file.h"
+#include "client/files/os/output_file.h"
 #include "client/files/write.h"
 #include "hingerot/core/status_macros.h"
 

@@ -4,8 +4,8 @@
 #include "client/cli/service/pictures.h"
 #include "client/cli/terminal/interrupt.h"
 #include "client/cli/terminal/messages.h"
-#include "client/files/frame_sink.h"
-#include "client/files/output_file.h"
+#include "client/files/os/output_file.h"
+#include "client/files/sinks/frame_sink.h"
 #include "hingerot/core/status_macros.h"
 
 namespace hingerot::cli {

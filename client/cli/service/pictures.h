@@ -12,7 +12,7 @@
 #include "absl/status/statusor.h"
 #include "client/cli/options/option.h"
 #include "client/cli/service/session.h"
-#include "client/files/picture.h"
+#include "client/files/pixels/picture.h"
 #include "client/files/write.h"
 #include "hingerot/v1/rotation.pb.h"
 

@@ -8,7 +8,7 @@
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
 #include "absl/strings/strip.h"
-#include "client/files/output_file.h"
+#include "client/files/os/output_file.h"
 
 namespace hingerot::cli::json {
 namespace {

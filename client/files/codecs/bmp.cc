@@ -11,8 +11,8 @@
 #include <cstdlib>
 
 #include "client/files/codecs/decode.h"
-#include "client/files/output_file.h"
-#include "client/files/process.h"
+#include "client/files/os/output_file.h"
+#include "client/files/os/process.h"
 #include "client/files/read.h"
 
 namespace hingerot::files {

@@ -5,7 +5,7 @@
 #include <string_view>
 
 #include "absl/status/status.h"
-#include "client/files/picture.h"
+#include "client/files/pixels/picture.h"
 #include "client/files/support.h"
 
 namespace hingerot::files {

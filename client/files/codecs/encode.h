@@ -9,7 +9,7 @@
 
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
-#include "client/files/picture.h"
+#include "client/files/pixels/picture.h"
 #include "client/files/support.h"
 #include "client/files/write.h"
 

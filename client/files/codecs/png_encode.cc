@@ -7,8 +7,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "client/files/base/pipeline.h"
 #include "client/files/codecs/encode.h"
-#include "client/files/pipeline.h"
 
 namespace hingerot::files {
 namespace {

@@ -7,7 +7,7 @@
 #include <string_view>
 #include <vector>
 
-#include "client/files/picture.h"
+#include "client/files/pixels/picture.h"
 
 namespace hingerot::files {
 

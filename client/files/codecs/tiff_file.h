@@ -6,7 +6,7 @@
 #include <string>
 #include <string_view>
 
-#include "client/files/picture.h"
+#include "client/files/pixels/picture.h"
 
 namespace hingerot::files {
 

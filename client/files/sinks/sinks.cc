@@ -3,7 +3,7 @@
 #include <cmath>
 #include <variant>
 
-#include "client/files/pipeline.h"
+#include "client/files/base/pipeline.h"
 
 namespace hingerot::files {
 namespace {

@@ -4,10 +4,10 @@
 #include <memory>
 #include <string>
 
-#include "client/files/formats.h"
-#include "client/files/frame_sink.h"
-#include "client/files/name_pattern.h"
-#include "client/files/output_file.h"
+#include "client/files/codecs/formats.h"
+#include "client/files/os/name_pattern.h"
+#include "client/files/os/output_file.h"
+#include "client/files/sinks/frame_sink.h"
 
 namespace hingerot::files {
 

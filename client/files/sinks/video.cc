@@ -5,7 +5,7 @@
 #include <cerrno>
 
 #include "absl/strings/str_split.h"
-#include "client/files/process.h"
+#include "client/files/os/process.h"
 #include "client/files/sinks/sinks.h"
 
 namespace hingerot::files {

@@ -6,7 +6,7 @@
 #include <string_view>
 
 #include "absl/status/statusor.h"
-#include "client/files/picture.h"
+#include "client/files/pixels/picture.h"
 
 namespace hingerot::files {
 

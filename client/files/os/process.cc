@@ -1,4 +1,4 @@
-#include "client/files/process.h"
+#include "client/files/os/process.h"
 
 #include <spawn.h>
 #include <sys/mman.h>

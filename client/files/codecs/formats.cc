@@ -1,8 +1,8 @@
-#include "client/files/formats.h"
+#include "client/files/codecs/formats.h"
 
 #include <unistd.h>
 
-#include "client/files/output_file.h"
+#include "client/files/os/output_file.h"
 
 namespace hingerot::files {
 namespace {

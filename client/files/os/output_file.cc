@@ -1,4 +1,4 @@
-#include "client/files/output_file.h"
+#include "client/files/os/output_file.h"
 
 #include <fcntl.h>
 #include <poll.h>

@@ -1,4 +1,4 @@
-#include "client/files/convert.h"
+#include "client/files/pixels/convert.h"
 
 #include <algorithm>
 #include <utility>

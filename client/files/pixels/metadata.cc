@@ -1,4 +1,4 @@
-#include "client/files/metadata.h"
+#include "client/files/pixels/metadata.h"
 
 #include "client/files/support.h"
 

@@ -6,7 +6,7 @@
 
 #include "absl/status/statusor.h"
 #include "client/files/codecs/encode.h"
-#include "client/files/convert.h"
+#include "client/files/pixels/convert.h"
 #include "client/files/write.h"
 
 namespace hingerot::files {

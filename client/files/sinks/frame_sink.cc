@@ -1,6 +1,6 @@
-#include "client/files/frame_sink.h"
+#include "client/files/sinks/frame_sink.h"
 
-#include "client/files/process.h"
+#include "client/files/os/process.h"
 #include "client/files/sinks/sinks.h"
 
 namespace hingerot::files {

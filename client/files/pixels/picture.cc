@@ -1,4 +1,4 @@
-#include "client/files/picture.h"
+#include "client/files/pixels/picture.h"
 
 #include <cmath>
 #include <utility>

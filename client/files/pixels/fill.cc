@@ -1,4 +1,4 @@
-#include "client/files/fill.h"
+#include "client/files/pixels/fill.h"
 
 #include <algorithm>
 #include <charconv>
@@ -7,7 +7,7 @@
 
 #include "absl/strings/str_replace.h"
 #include "absl/strings/str_split.h"
-#include "client/files/convert.h"
+#include "client/files/pixels/convert.h"
 #include "client/files/support.h"
 
 namespace hingerot::files {

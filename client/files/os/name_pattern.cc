@@ -1,4 +1,4 @@
-#include "client/files/name_pattern.h"
+#include "client/files/os/name_pattern.h"
 
 #include <charconv>
 
