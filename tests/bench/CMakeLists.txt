@@ -5,13 +5,8 @@ find_path(HINGEROT_OPENCV_INCLUDE opencv2/imgproc.hpp PATH_SUFFIXES opencv4 REQU
 find_library(HINGEROT_OPENCV_CORE opencv_core REQUIRED)
 find_library(HINGEROT_OPENCV_IMGPROC opencv_imgproc REQUIRED)
 
-add_executable(hingerot-bench
-  align_bench.cc
-  harness.cc
-  hinge_bench.cc
-  redraw_bench.cc
-  service_bench.cc
-)
+file(GLOB comparisons CONFIGURE_DEPENDS *_bench.cc)
+add_executable(hingerot-bench harness.cc ${comparisons})
 target_include_directories(hingerot-bench SYSTEM PRIVATE ${HINGEROT_OPENCV_INCLUDE})
 target_link_libraries(hingerot-bench PRIVATE
   hingerot::core absl::str_format absl::strings benchmark::benchmark

@@ -1,4 +1,5 @@
 target_sources(hingerot_core PRIVATE
+  arguments.cc
   half_turn.cc
   kernels.cc
   move.cc

@@ -30,37 +30,37 @@ void CopyPixels(const uint8_t* from, int64_t step, int64_t count, size_t pixel_b
   });
 }
 
-void DrawRow(const uint8_t* image, const Layout& layout, int32_t step, int32_t row, uint8_t* out) {
-  const Canvas& source = layout.source;
-  const int64_t width = layout.canvas.width;
-  const size_t size = layout.pixel_bytes;
+void DrawRow(const Drawing& drawing, int32_t step, int64_t plane, int32_t row) {
+  uint8_t* const out = drawing.output.planes.Row(plane, row);
+  const Canvas& source = drawing.input.canvas;
+  const int64_t width = drawing.output.canvas.width;
+  const size_t size = drawing.output.pixel_bytes;
   // Cell i of the row shows the pixel in column `first` + i·step.
-  const HalfPoint w = layout.canvas.PointAt(0, row);
+  const HalfPoint w = drawing.output.canvas.PointAt(0, row);
   const int64_t first = (step * w.x - source.top_left.x) / 2;
   const int64_t source_row = (source.top_left.y - step * w.y) / 2;
   const int64_t enters = step > 0 ? -first : first - source.width + 1;
   const bool on_image = source_row >= 0 && source_row < source.height;
   const int64_t begin = std::clamp<int64_t>(enters, 0, width);
   const int64_t end = on_image ? std::clamp<int64_t>(enters + source.width, 0, width) : begin;
-  CopyPixels(layout.fill.data(), 0, begin, size, out);
+  CopyPixels(drawing.fill, 0, begin, size, out);
   if (begin < end) {
-    CopyPixels(image + (source_row * source.width + first + begin * step) * size, step, end - begin,
-               size, out + begin * size);
+    CopyPixels(drawing.input.planes.Row(plane, source_row) + (first + begin * step) * size, step,
+               end - begin, size, out + begin * size);
   }
-  CopyPixels(layout.fill.data(), 0, width - end, size, out + end * size);
+  CopyPixels(drawing.fill, 0, width - end, size, out + end * size);
 }
 
 }  // namespace
 
-absl::Status DrawRows(std::span<const uint8_t> image, const Layout& layout, bool reversed,
-                      std::span<uint8_t> out, const Resources& resources) {
-  const int64_t height = layout.canvas.height;
-  const int64_t row_bytes = int64_t{layout.canvas.width} * layout.pixel_bytes;
+absl::Status DrawRows(const Drawing& drawing, bool reversed, const Resources& resources) {
+  const int64_t height = drawing.output.canvas.height;
+  const int64_t row_bytes = int64_t{drawing.output.canvas.width} * drawing.output.pixel_bytes;
+  const int64_t all = height * drawing.output.planes.count;
   const int64_t rows = kTaskBytes / row_bytes + 1;
-  return ParallelFor(resources, (height + rows - 1) / rows, [&](int64_t task) {
-    for (int64_t row = task * rows; row < std::min(height, (task + 1) * rows); ++row) {
-      DrawRow(image.data(), layout, reversed ? -1 : 1, static_cast<int32_t>(row),
-              &out[row * row_bytes]);
+  return ParallelFor(resources, (all + rows - 1) / rows, [&](int64_t task) {
+    for (int64_t row = task * rows; row < std::min(all, (task + 1) * rows); ++row) {
+      DrawRow(drawing, reversed ? -1 : 1, row / height, static_cast<int32_t>(row % height));
     }
   });
 }

@@ -5,12 +5,11 @@
 #include <span>
 
 #include "absl/status/status.h"
-#include "hingerot/core/redraw.h"
+#include "core/src/redraw/tiles.h"
 
 namespace hingerot::redraw {
 
-// DrawFilled at 0°, or at 180° if `reversed`. Requires: the buffers have the right lengths.
-absl::Status DrawRows(std::span<const uint8_t> image, const Layout& layout, bool reversed,
-                      std::span<uint8_t> out, const Resources& resources);
+// DrawFilled at 0°, or at 180° if `reversed`. Requires: a constant border.
+absl::Status DrawRows(const Drawing& drawing, bool reversed, const Resources& resources);
 
 }  // namespace hingerot::redraw

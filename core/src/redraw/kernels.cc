@@ -30,8 +30,18 @@ HWY_INLINE void CopyChunks(const uint8_t* from, ptrdiff_t bytes, uint8_t* to) {
 
 // Loads `length` cells from `first` on, which may cross an edge of the input. What a copy writes
 // past its end is overwritten by the next, or never used.
-HWY_INLINE void LoadClippedRun(Cell first, int32_t length, std::span<const uint8_t> input,
-                               Canvas canvas, ptrdiff_t size, const FillRun& fill, uint8_t* to) {
+HWY_INLINE void LoadClippedRun(Cell first, int32_t length, const Input& input, int64_t plane,
+                               int32_t layer, Border border, const FillRun& fill, uint8_t* to) {
+  const Canvas canvas = input.canvas;
+  const ptrdiff_t size = input.pixel_bytes;
+  if (border != Border::kConstant) {
+    const int32_t row = Fold(border, first.row, canvas.height);
+    for (int32_t i = 0; i < length; ++i) {
+      const int32_t column = Fold(border, first.column + i, canvas.width);
+      std::memcpy(to + i * size, input.At(plane, layer, {column, row}), size);
+    }
+    return;
+  }
   const int32_t begin = std::max(0, -first.column);
   const int32_t end = std::min(length, canvas.width - first.column);
   if (first.row < 0 || first.row >= canvas.height || begin >= end) {
@@ -39,12 +49,12 @@ HWY_INLINE void LoadClippedRun(Cell first, int32_t length, std::span<const uint8
     return;
   }
   CopyChunks(fill.data(), begin * size, to);
-  const ptrdiff_t from = (ptrdiff_t{first.row} * canvas.width + first.column + begin) * size;
+  const ptrdiff_t from = input.OffsetOf(layer, {first.column + begin, first.row});
   const ptrdiff_t bytes = (end - begin) * size;
-  if (from + bytes + kChunkBytes <= std::ssize(input)) {
-    CopyChunks(&input[from], bytes, to + begin * size);
+  if (from + bytes + kChunkBytes <= input.end()) {
+    CopyChunks(input.planes.Row(plane, 0) + from, bytes, to + begin * size);
   } else {
-    std::memcpy(to + begin * size, &input[from], bytes);
+    std::memcpy(to + begin * size, input.planes.Row(plane, 0) + from, bytes);
   }
   CopyChunks(fill.data(), (length - end) * size, to + end * size);
 }
@@ -193,26 +203,28 @@ HWY_INLINE void FindLayersInStrip(const GuessTables& guesses, const LayerTables&
 
 }  // namespace
 
-void LoadStage(const Footprint& footprint, Cell anchor, std::span<const uint8_t> input,
-               const FillRun& fill, uint8_t* stage) {
-  const Canvas canvas = footprint.input;
+void LoadStage(const Footprint& footprint, Cell anchor, const Input& input, int64_t plane,
+               Border border, const FillRun& fill, uint8_t* stage) {
   const ptrdiff_t size = footprint.pixel_bytes;
-  const ptrdiff_t origin = (ptrdiff_t{anchor.row} * canvas.width + anchor.column) * size;
-  if (footprint.IsInside(anchor) && origin + footprint.input_begin >= 0 &&
-      origin + footprint.input_end <= std::ssize(input)) {
-    for (const Footprint::Run& run : footprint.runs) {
-      CopyChunks(&input[origin + run.input_offset], run.bytes, stage + run.stage_offset);
+  const uint8_t* const pixels = input.planes.Row(plane, 0);
+  for (int32_t layer = 0; layer < input.layers; ++layer, stage += footprint.layer_bytes) {
+    const ptrdiff_t origin = input.OffsetOf(layer, anchor);
+    if (footprint.IsInside(anchor) && origin + footprint.input_begin >= input.begin() &&
+        origin + footprint.input_end <= input.end()) {
+      for (const Footprint::Run& run : footprint.runs) {
+        CopyChunks(pixels + (origin + run.input_offset), run.bytes, stage + run.stage_offset);
+      }
+      continue;
     }
-    return;
-  }
-  int32_t row = anchor.row + footprint.box.first.row;
-  uint8_t* to = stage + kFirstPlaneOffset;
-  const int32_t left = footprint.box.first.column;
-  const ptrdiff_t stride = footprint.stride;
-  for (const Footprint::Run& run : footprint.runs) {
-    LoadClippedRun({anchor.column + run.begin, row++}, run.end - run.begin, input, canvas, size,
-                   fill, to + (run.begin - left) * size);
-    to += stride;
+    int32_t row = anchor.row + footprint.box.first.row;
+    uint8_t* to = stage + kFirstLayerOffset;
+    const int32_t left = footprint.box.first.column;
+    const ptrdiff_t stride = footprint.stride;
+    for (const Footprint::Run& run : footprint.runs) {
+      LoadClippedRun({anchor.column + run.begin, row++}, run.end - run.begin, input, plane, layer,
+                     border, fill, to + (run.begin - left) * size);
+      to += stride;
+    }
   }
 }
 
@@ -226,7 +238,7 @@ void FindGuesses(const GuessTables& guesses, const Footprint& footprint, const T
 
 void FindLayeredGuesses(const GuessTables& guesses, const Footprint& footprint, const Tile& tile,
                         Offsets& offsets) {
-  const V second_plane = Splat(footprint.plane_bytes);
+  const V second_layer = Splat(footprint.layer_bytes);
   const V no_guess = Splat(kFillOffset);
   ForEachStrip(tile, [&](int32_t column) HWY_ATTR {
     // First the guesses of the left neighbors, which the image's first column lacks.
@@ -241,7 +253,7 @@ void FindLayeredGuesses(const GuessTables& guesses, const Footprint& footprint, 
           if (row >= 0) {
             const auto shares =
                 hn::Or(hn::Eq(guess, Load(offsets, column, row)), hn::Eq(guess, above));
-            Store(hn::Add(guess, hn::IfThenElseZero(shares, second_plane)), offsets, column, row);
+            Store(hn::Add(guess, hn::IfThenElseZero(shares, second_layer)), offsets, column, row);
           }
           above = guess;
         });
@@ -274,9 +286,9 @@ HWY_EXPORT(FindLayeredGuesses);
 HWY_EXPORT(FindLayers);
 HWY_EXPORT(KernelTarget);
 
-void LoadStage(const Footprint& footprint, Cell anchor, std::span<const uint8_t> input,
-               const FillRun& fill, uint8_t* stage) {
-  HWY_DYNAMIC_DISPATCH(LoadStage)(footprint, anchor, input, fill, stage);
+void LoadStage(const Footprint& footprint, Cell anchor, const Input& input, int64_t plane,
+               Border border, const FillRun& fill, uint8_t* stage) {
+  HWY_DYNAMIC_DISPATCH(LoadStage)(footprint, anchor, input, plane, border, fill, stage);
 }
 
 void FindGuesses(const GuessTables& guesses, const Footprint& footprint, const Tile& tile,

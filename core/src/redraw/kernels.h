@@ -9,6 +9,7 @@
 #include "core/src/redraw/separable_map.h"
 #include "core/src/redraw/stage.h"
 #include "core/src/redraw/tables.h"
+#include "hingerot/core/border.h"
 
 namespace hingerot::redraw {
 
@@ -21,15 +22,15 @@ struct alignas(64) Offsets {
   std::array<uint16_t, kBandRows * kMaxTileWidth> cells;
 };
 
-// Copies the footprint at `anchor` from `input` to the first plane of `stage`.
-void LoadStage(const Footprint& footprint, Cell anchor, std::span<const uint8_t> input,
-               const FillRun& fill, uint8_t* stage);
+// Copies the footprint at `anchor` from one plane of `input` to `stage`.
+void LoadStage(const Footprint& footprint, Cell anchor, const Input& input, int64_t plane,
+               Border border, const FillRun& fill, uint8_t* stage);
 
 // The offset of each cell's guess.
 void FindGuesses(const GuessTables& guesses, const Footprint& footprint, const Tile& tile,
                  Offsets& offsets);
 
-// The same, but on the second plane for a cell with the guess of its left or upper neighbor.
+// The same, but on the second layer for a cell with the guess of its left or upper neighbor.
 void FindLayeredGuesses(const GuessTables& guesses, const Footprint& footprint, const Tile& tile,
                         Offsets& offsets);
 

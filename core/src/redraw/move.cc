@@ -74,7 +74,7 @@ HWY_INLINE void MoveGroup(const uint8_t* stage, const uint16_t* offsets, uint8_t
 
 template <size_t kBytes>
 void MoveByVectors(const uint8_t* stage, const uint16_t* offsets, int32_t width, int32_t height,
-                   uint8_t* out, size_t stride) {
+                   uint8_t* out, ptrdiff_t stride) {
   const size_t grouped = width / kColumnGroup * kColumnGroup;
   for (int32_t row = 0; row < height; ++row, offsets += kMaxTileWidth, out += stride) {
     for (size_t i = 0; i < grouped; i += kColumnGroup) {
@@ -108,7 +108,7 @@ namespace {
 // pixel overwrites.
 template <size_t kBytes>
 void MoveOneByOne(const uint8_t* stage, const uint16_t* offsets, int32_t width, int32_t height,
-                  uint8_t* out, size_t stride) {
+                  uint8_t* out, ptrdiff_t stride) {
   const size_t last = width - 1;
   for (int32_t row = 0; row < height; ++row, offsets += kMaxTileWidth, out += stride) {
 #pragma GCC unroll 4

@@ -86,7 +86,8 @@ bool SeparableMap::FallsShort(Axis axis, Cell cell, Cell guess) const {
                           : rotation_.CompareY(z, middle.y - 1)) < 0;
 }
 
-absl::StatusOr<std::vector<Cell>> SeparableMap::FindMisplaced(const Resources& resources,
+absl::StatusOr<std::vector<Cell>> SeparableMap::FindMisplaced(Border border,
+                                                              const Resources& resources,
                                                               Filter& filter) const {
   std::vector<Cell> misplaced;
   bool cancelled = false;
@@ -97,7 +98,7 @@ absl::StatusOr<std::vector<Cell>> SeparableMap::FindMisplaced(const Resources& r
       const auto low = static_cast<uint16_t>(first_in_doubt - RowTerm(axis, row));
       columns.ForEach(low, doubt_, [&](int32_t column) {
         const Cell guess = Guess({column, row});
-        if (cancelled || !IsOnOrBeside(to_, guess)) return;
+        if (cancelled || (border == Border::kConstant && !IsOnOrBeside(to_, guess))) return;
         if (FallsShort(axis, {column, row}, guess)) misplaced.push_back({column, row});
         if (++filter.doubts % kDoubtsPerPoll == 0 && resources.cancelled) {
           cancelled = resources.cancelled();

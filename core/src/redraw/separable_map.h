@@ -7,6 +7,7 @@
 
 #include "absl/status/statusor.h"
 #include "core/src/redraw/filter.h"
+#include "hingerot/core/border.h"
 #include "hingerot/core/image.h"
 #include "hingerot/core/resources.h"
 #include "hingerot/core/rotation.h"
@@ -79,11 +80,12 @@ class SeparableMap {
     return CellOf(to_, rotation_.Map(from_.PointAt(cell.column, cell.row)));
   }
 
-  // Every cell whose guess is wrong and lies on or beside `to`; some may be listed twice. Takes
+  // Every cell whose guess is wrong and matters; some may be listed twice. Takes
   // time in proportion to width + height + the number of guesses in doubt, which is
   // typically (3 + slack) in 32,768.
   // Fails only with CANCELLED.
-  absl::StatusOr<std::vector<Cell>> FindMisplaced(const Resources& resources, Filter& filter) const;
+  absl::StatusOr<std::vector<Cell>> FindMisplaced(Border border, const Resources& resources,
+                                                  Filter& filter) const;
 
  private:
   static constexpr int kDroppedBits = LinearForm::kBits - 16;

@@ -10,7 +10,7 @@ namespace {
 // What a tile reads stays in a 32 KiB cache. The box around it, margins included, is at most three
 // times as large at any angle, so it fits the stage.
 constexpr int32_t kMaxTileBytes = 16 << 10;
-static_assert(kFirstPlaneOffset + 3 * kMaxTileBytes <= kStageBytes);
+static_assert(kFirstLayerOffset + 3 * kMaxTileBytes <= kStageBytes);
 
 // A square, or half of one.
 std::pair<int32_t, int32_t> LargestTile(int32_t bytes_per_cell) {
@@ -74,15 +74,15 @@ std::vector<Footprint::Run> TraceOutline(const SeparableMap& map, Cell last, Rec
 
 }  // namespace
 
-Footprint::Footprint(const SeparableMap& map, int32_t bytes_per_pixel, int planes, int32_t reach)
-    : input(map.to()), pixel_bytes(bytes_per_pixel) {
-  const auto [most_columns, most_rows] = LargestTile(planes * pixel_bytes);
+Footprint::Footprint(const SeparableMap& map, const Input& raster, int32_t reach)
+    : input(map.to()), pixel_bytes(raster.pixel_bytes) {
+  const auto [most_columns, most_rows] = LargestTile(raster.layers * pixel_bytes);
   tile_width = EvenPart(map.from().width, most_columns, kColumnGroup);
   tile_height = EvenPart(map.from().height, most_rows, 1);
   const Cell last = {tile_width - 1, tile_height - 1};
   box = Union(Needs(map, {0, 0}, last, reach), Needs(map, {last.column, 0}, {0, last.row}, reach));
   stride = CeilDivide(box.width * pixel_bytes, kChunkBytes) * kChunkBytes;
-  plane_bytes = box.height * stride + kChunkBytes;
+  layer_bytes = box.height * stride + kChunkBytes;
   runs = TraceOutline(map, last, box, reach);
 
   int32_t row = box.first.row;
@@ -92,7 +92,7 @@ Footprint::Footprint(const SeparableMap& map, int32_t bytes_per_pixel, int plane
     const int32_t lead = offset % kChunkBytes;
     run.stage_offset = offset - lead;
     run.bytes = lead + (run.end - run.begin) * pixel_bytes;
-    run.input_offset = (ptrdiff_t{row} * input.width + run.begin) * pixel_bytes - lead;
+    run.input_offset = raster.OffsetOf(0, {run.begin, row}) - lead;
     input_begin = std::min(input_begin, run.input_offset);
     input_end = std::max(input_end, run.input_offset + run.bytes + kChunkBytes);
     ++row;

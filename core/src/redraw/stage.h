@@ -10,6 +10,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "core/src/redraw/raster.h"
 #include "core/src/redraw/separable_map.h"
 #include "hingerot/core/image.h"
 
@@ -36,9 +37,9 @@ struct Tile {
 // Runs are copied in whole chunks, so a copy may read and write up to a chunk too much.
 inline constexpr int32_t kChunkBytes = 32;
 
-// The stage begins with one pixel of fill. Its planes, one for each layer of input, follow.
+// The stage begins with one pixel of fill. The layers of the input follow.
 inline constexpr uint16_t kFillOffset = 0;
-inline constexpr int32_t kFirstPlaneOffset = 64;
+inline constexpr int32_t kFirstLayerOffset = 64;
 inline constexpr int32_t kStageBytes = 1 << 16;
 
 // The fill, repeated for longer than any run.
@@ -51,24 +52,23 @@ struct Footprint {
   struct Run {
     int32_t begin;
     int32_t end;
-    // The whole chunks of the first plane that cover them, and where the first of these begins in
+    // The whole chunks of the first layer that cover them, and where the first of these begins in
     // the input, in bytes from the anchor's pixel.
     int32_t stage_offset = 0;
     int32_t bytes = 0;
     ptrdiff_t input_offset = 0;
   };
 
-  // The input has that many `planes`. `reach` is how many cells right of and below each guess are
-  // needed too.
-  Footprint(const SeparableMap& map, int32_t bytes_per_pixel, int planes, int32_t reach);
+  // `reach` is how many cells right of and below each guess are needed too.
+  Footprint(const SeparableMap& map, const Input& raster, int32_t reach);
 
   // Whether the tile at `anchor` may need any cell of the input, and whether it needs no other.
   bool Touches(Cell anchor) const;
   bool IsInside(Cell anchor) const;
 
-  // Where `cell`, measured from the anchor, is on the first plane.
+  // Where `cell`, measured from the anchor, is on the first layer.
   int32_t OffsetOf(Cell cell) const {
-    return kFirstPlaneOffset + (cell.row - box.first.row) * stride +
+    return kFirstLayerOffset + (cell.row - box.first.row) * stride +
            (cell.column - box.first.column) * pixel_bytes;
   }
 
@@ -79,7 +79,7 @@ struct Footprint {
   Rect box;               // Bounds the runs.
   std::vector<Run> runs;  // One for each row of the box.
   int32_t stride;         // Bytes from one row of the stage to the next.
-  int32_t plane_bytes;    // Bytes from one plane to the next.
+  int32_t layer_bytes;    // Bytes from one layer to the next.
   // The bytes of the input that the runs' chunks span, from the anchor's pixel.
   ptrdiff_t input_begin = 0;
   ptrdiff_t input_end = 0;

@@ -11,7 +11,7 @@ namespace hingerot::redraw {
 namespace {
 
 // Memory is prefetched for a picture too large to stay in the cache, a little every few rows.
-constexpr size_t kCachedBytes = 2 << 20;
+constexpr ptrdiff_t kCachedBytes = 2 << 20;
 constexpr int32_t kRowsPerPrefetch = 2;
 
 // A task is at most a megabyte of pixels, so cancellation is prompt. Several for each thread even
@@ -20,9 +20,9 @@ constexpr int64_t kMinTilesPerTask = 2;
 constexpr int64_t kMaxTilesPerTask = 64;
 constexpr int64_t kTasksPerThread = 8;
 
-FillRun Repeat(const Fill& fill, size_t pixel_bytes) {
+FillRun Repeat(const uint8_t* fill, size_t pixel_bytes) {
   FillRun run;
-  std::memcpy(run.data(), fill.data(), pixel_bytes);
+  std::memcpy(run.data(), fill, pixel_bytes);
   for (size_t done = pixel_bytes; done < run.size(); done *= 2) {
     std::memcpy(&run[done], run.data(), std::min(done, run.size() - done));
   }
@@ -30,13 +30,13 @@ FillRun Repeat(const Fill& fill, size_t pixel_bytes) {
 }
 
 // The cache lines of a footprint, in bytes from the anchor's pixel.
-std::vector<ptrdiff_t> InputLines(const Footprint& footprint, const Planes<const uint8_t>& input) {
+std::vector<ptrdiff_t> InputLines(const Footprint& footprint, const Input& input) {
   std::vector<ptrdiff_t> lines;
   const ptrdiff_t size = input.pixel_bytes;
-  for (int plane = 0; plane < input.count(); ++plane) {
+  for (int32_t layer = 0; layer < input.layers; ++layer) {
     Cell first = {0, footprint.box.first.row};
     for (const Footprint::Run& run : footprint.runs) {
-      const ptrdiff_t row = input.OffsetOf(plane, first);
+      const ptrdiff_t row = input.OffsetOf(layer, first);
       AddCacheLines(row + run.begin * size, row + run.end * size, lines);
       ++first.row;
     }
@@ -45,12 +45,12 @@ std::vector<ptrdiff_t> InputLines(const Footprint& footprint, const Planes<const
 }
 
 // The cache lines of a tile that its left neighbor does not have, in bytes from its first pixel.
-std::vector<ptrdiff_t> OutputLines(const Footprint& footprint, const Planes<uint8_t>& output) {
+std::vector<ptrdiff_t> OutputLines(const Footprint& footprint, const Output& output) {
   std::vector<ptrdiff_t> lines;
   const ptrdiff_t bytes = ptrdiff_t{footprint.tile_width} * output.pixel_bytes;
-  for (int plane = 0; plane < output.count(); ++plane) {
+  for (int32_t layer = 0; layer < output.layers; ++layer) {
     for (int32_t row = 0; row < footprint.tile_height; ++row) {
-      const ptrdiff_t begin = output.OffsetOf(plane, {0, row});
+      const ptrdiff_t begin = output.OffsetOf(layer, {0, row});
       AddCacheLines(begin + std::min(bytes, kCacheLineBytes) - 1, begin + bytes, lines);
     }
   }
@@ -58,23 +58,36 @@ std::vector<ptrdiff_t> OutputLines(const Footprint& footprint, const Planes<uint
 }
 
 template <class Byte>
-uintptr_t AddressOf(const Planes<Byte>& planes, Cell cell) {
-  return reinterpret_cast<uintptr_t>(planes.bytes.data()) + planes.OffsetOf(0, cell);
+uintptr_t AddressOf(const Raster<Byte>& raster, int64_t plane, Cell cell) {
+  return reinterpret_cast<uintptr_t>(raster.planes.Row(plane, 0)) + raster.OffsetOf(0, cell);
+}
+
+void DrawCell(const Drawing& drawing, Cell cell, int64_t first_plane, int64_t end_plane) {
+  const Sources sources = drawing.find_sources(cell);
+  for (int64_t plane = first_plane; plane < end_plane; ++plane) {
+    const uint8_t* const pixels = drawing.input.planes.Row(plane, 0);
+    for (int32_t layer = 0; layer < drawing.output.layers; ++layer) {
+      const std::optional<ptrdiff_t> source = sources[layer];
+      std::memcpy(drawing.output.At(plane, layer, cell), source ? pixels + *source : drawing.fill,
+                  drawing.output.pixel_bytes);
+    }
+  }
 }
 
 // Draws tiles, which are numbered in row-major order. Threads share one painter.
 class Painter {
  public:
-  explicit Painter(const Drawing& drawing)
+  Painter(const Drawing& drawing, const Tiling& tiling)
       : drawing_(drawing),
-        footprint_(drawing.footprint),
+        tiling_(tiling),
+        footprint_(tiling.footprint),
         input_(drawing.input),
         output_(drawing.output),
         across_(CeilDivide(output_.canvas.width, footprint_.tile_width)),
         fill_(Repeat(drawing.fill, output_.pixel_bytes)),
         move_(FindMover(output_.pixel_bytes)) {
-    if (input_.bytes.size() > kCachedBytes) input_lines_ = InputLines(footprint_, input_);
-    if (output_.bytes.size() > kCachedBytes) output_lines_ = OutputLines(footprint_, output_);
+    if (input_.bytes() > kCachedBytes) input_lines_ = InputLines(footprint_, input_);
+    if (output_.bytes() > kCachedBytes) output_lines_ = OutputLines(footprint_, output_);
   }
 
   int64_t tiles() const {
@@ -84,30 +97,22 @@ class Painter {
     return cell.row / footprint_.tile_height * across_ + cell.column / footprint_.tile_width;
   }
 
-  void DrawTiles(int64_t begin, int64_t end) const {
+  void DrawTiles(int64_t plane, int64_t begin, int64_t end) const {
     Scratch scratch;
     std::memcpy(&scratch.stage[kFillOffset], fill_.data(), kMaxPixelBytes);
     for (int64_t number = begin; number < end;) {
       Tile tile = TileAt(number++);
-      if (footprint_.Touches(tile.anchor)) {
-        DrawTile(tile, TileAt(number), scratch);
+      if (Touches(tile.anchor)) {
+        DrawTile(plane, tile, TileAt(number), scratch);
         continue;
       }
       // Empty tiles side by side are filled together, since long rows are quicker to write.
       for (; number < end && number % across_ != 0; ++number) {
         const Tile next = TileAt(number);
-        if (footprint_.Touches(next.anchor)) break;
+        if (Touches(next.anchor)) break;
         tile.cells.width += next.cells.width;
       }
-      FillCells(tile.cells);
-    }
-  }
-
-  void Repair(Cell cell) const {
-    const std::array<const uint8_t*, 2> pixels = drawing_.find_pixels(cell);
-    for (int plane = 0; plane < output_.count(); ++plane) {
-      std::memcpy(output_.At(plane, cell), pixels[plane] != nullptr ? pixels[plane] : fill_.data(),
-                  output_.pixel_bytes);
+      FillCells(plane, tile.cells);
     }
   }
 
@@ -117,20 +122,24 @@ class Painter {
     std::array<Offsets, 2> offsets;
   };
 
+  bool Touches(Cell anchor) const {
+    return drawing_.border != Border::kConstant || footprint_.Touches(anchor);
+  }
+
   Tile TileAt(int64_t number) const {
     const Cell first = {static_cast<int32_t>(number % across_) * footprint_.tile_width,
                         static_cast<int32_t>(number / across_) * footprint_.tile_height};
     return {{first, std::min(footprint_.tile_width, output_.canvas.width - first.column),
              std::min(footprint_.tile_height, output_.canvas.height - first.row)},
-            drawing_.map.Guess(first)};
+            tiling_.map.Guess(first)};
   }
 
-  void FillCells(Rect cells) const {
+  void FillCells(int64_t plane, Rect cells) const {
     const size_t bytes = static_cast<size_t>(cells.width) * output_.pixel_bytes;
     const size_t piece = fill_.size() - fill_.size() % output_.pixel_bytes;
-    for (int plane = 0; plane < output_.count(); ++plane) {
+    for (int32_t layer = 0; layer < output_.layers; ++layer) {
       for (int32_t row = 0; row < cells.height; ++row) {
-        uint8_t* const out = output_.At(plane, {cells.first.column, cells.first.row + row});
+        uint8_t* const out = output_.At(plane, layer, {cells.first.column, cells.first.row + row});
         for (size_t done = 0; done < bytes; done += piece) {
           std::memcpy(out + done, fill_.data(), std::min(piece, bytes - done));
         }
@@ -138,44 +147,42 @@ class Painter {
     }
   }
 
-  void DrawTile(const Tile& tile, const Tile& next, Scratch& scratch) const {
-    for (int plane = 0; plane < input_.count(); ++plane) {
-      LoadStage(footprint_, tile.anchor, input_.Plane(plane), fill_,
-                &scratch.stage[plane * footprint_.plane_bytes]);
-    }
-    const int32_t steps = output_.count() * CeilDivide(tile.cells.height, kRowsPerPrefetch);
-    const size_t needed = footprint_.Touches(next.anchor) ? input_lines_.size() : 0;
+  void DrawTile(int64_t plane, const Tile& tile, const Tile& next, Scratch& scratch) const {
+    LoadStage(footprint_, tile.anchor, input_, plane, drawing_.border, fill_, scratch.stage.data());
+    const int32_t steps = output_.layers * CeilDivide(tile.cells.height, kRowsPerPrefetch);
+    const size_t needed = Touches(next.anchor) ? input_lines_.size() : 0;
     std::array prefetchers = {
-        Prefetcher(AddressOf(input_, next.anchor), {input_lines_.data(), needed}, steps),
-        Prefetcher(AddressOf(output_, next.cells.first), output_lines_, steps)};
+        Prefetcher(AddressOf(input_, plane, next.anchor), {input_lines_.data(), needed}, steps),
+        Prefetcher(AddressOf(output_, plane, next.cells.first), output_lines_, steps)};
     Tile band = tile;
     for (int32_t left = tile.cells.height; left > 0; left -= kBandRows) {
       band.cells.height = std::min(left, kBandRows);
-      drawing_.find_offsets(band, scratch.offsets);
-      for (int plane = 0; plane < output_.count(); ++plane) {
-        MoveBand(band.cells, plane, scratch, prefetchers);
+      tiling_.find_offsets(band, scratch.offsets);
+      for (int32_t layer = 0; layer < output_.layers; ++layer) {
+        MoveBand(band.cells, plane, layer, scratch, prefetchers);
       }
       band.cells.first.row += kBandRows;
     }
   }
 
-  void MoveBand(Rect cells, int plane, const Scratch& scratch,
+  void MoveBand(Rect cells, int64_t plane, int32_t layer, const Scratch& scratch,
                 std::span<Prefetcher, 2> prefetchers) const {
     const int32_t step =
         input_lines_.empty() && output_lines_.empty() ? kBandRows : kRowsPerPrefetch;
-    const size_t stride = output_.stride();
-    uint8_t* const out = output_.At(plane, cells.first);
+    const ptrdiff_t stride = output_.planes.row_stride;
+    uint8_t* const out = output_.At(plane, layer, cells.first);
     for (int32_t row = 0; row < cells.height; row += step) {
       for (Prefetcher& prefetcher : prefetchers) prefetcher.Step();
-      move_(scratch.stage.data(), &scratch.offsets[plane].cells[row * kMaxTileWidth], cells.width,
+      move_(scratch.stage.data(), &scratch.offsets[layer].cells[row * kMaxTileWidth], cells.width,
             std::min(step, cells.height - row), out + row * stride, stride);
     }
   }
 
   const Drawing& drawing_;
+  const Tiling& tiling_;
   const Footprint& footprint_;
-  const Planes<const uint8_t> input_;
-  const Planes<uint8_t> output_;
+  const Input input_;
+  const Output output_;
   const int64_t across_;
   const FillRun fill_;
   const Mover move_;
@@ -185,8 +192,8 @@ class Painter {
 
 }  // namespace
 
-absl::Status Draw(const Drawing& drawing, const Resources& resources) {
-  const Painter painter(drawing);
+absl::Status DrawByTiles(const Drawing& drawing, const Tiling& tiling, const Resources& resources) {
+  const Painter painter(drawing, tiling);
   const int threads = resources.pool != nullptr ? resources.pool->threads() : 1;
   const int64_t tiles = painter.tiles();
   const int64_t share =
@@ -194,13 +201,23 @@ absl::Status Draw(const Drawing& drawing, const Resources& resources) {
   const int64_t tasks = (tiles + share - 1) / share;
   // Each task makes its own repairs, while its pixels are still in the cache.
   std::vector<std::vector<Cell>> repairs(tasks);
-  for (const Cell cell : drawing.repairs) {
+  for (const Cell cell : tiling.repairs) {
     if (Contains(drawing.output.canvas, cell))
       repairs[painter.TileOf(cell) / share].push_back(cell);
   }
-  return ParallelFor(resources, tasks, [&](int64_t task) {
-    painter.DrawTiles(task * share, std::min(tiles, (task + 1) * share));
-    for (const Cell cell : repairs[task]) painter.Repair(cell);
+  return ParallelFor(resources, tasks * drawing.output.planes.count, [&](int64_t number) {
+    const int64_t plane = number / tasks, task = number % tasks;
+    painter.DrawTiles(plane, task * share, std::min(tiles, (task + 1) * share));
+    for (const Cell cell : repairs[task]) DrawCell(drawing, cell, plane, plane + 1);
+  });
+}
+
+absl::Status DrawByCells(const Drawing& drawing, const Resources& resources) {
+  const Canvas canvas = drawing.output.canvas;
+  return ParallelFor(resources, canvas.height, [&](int64_t row) {
+    for (int32_t column = 0; column < canvas.width; ++column) {
+      DrawCell(drawing, {column, static_cast<int32_t>(row)}, 0, drawing.output.planes.count);
+    }
   });
 }
 

@@ -4,6 +4,7 @@
 #include <array>
 #include <cstdint>
 #include <functional>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -16,44 +17,30 @@
 
 namespace hingerot::redraw {
 
-// The one or two layers of a picture, each `canvas` in size.
-template <class Byte>
-struct Planes {
-  std::span<Byte> bytes;
-  Canvas canvas;
-  int32_t pixel_bytes;
-
-  size_t stride() const { return static_cast<size_t>(canvas.width) * pixel_bytes; }
-  size_t plane_bytes() const { return canvas.cells() * pixel_bytes; }
-  int count() const { return bytes.size() > plane_bytes() ? 2 : 1; }
-  std::span<Byte> Plane(int plane) const {
-    return bytes.subspan(plane * plane_bytes(), plane_bytes());
-  }
-  // The cell need not be on the canvas.
-  ptrdiff_t OffsetOf(int plane, Cell cell) const {
-    return ((ptrdiff_t{plane} * canvas.height + cell.row) * canvas.width + cell.column) *
-           pixel_bytes;
-  }
-  Byte* At(int plane, Cell cell) const { return &bytes[OffsetOf(plane, cell)]; }
-};
+// For each layer of a cell of the output, the offset of its pixel in a plane of the input, or
+// nothing for the fill.
+using Sources = std::array<std::optional<ptrdiff_t>, 2>;
 
 // One drawing: which pixel of the input each cell of the output shows.
 struct Drawing {
-  Planes<const uint8_t> input;
-  Planes<uint8_t> output;
-  Fill fill;
-
-  const SeparableMap& map;  // From the output to the input. Gives each tile its anchor.
-  const Footprint& footprint;
-  // The quick way: sets offsets[i] for layer i of the output.
-  std::function<void(const Tile& band, std::span<Offsets, 2> offsets)> find_offsets;
-
-  // The exact way, and the cells of the output at which the quick way may be wrong.
-  std::function<std::array<const uint8_t*, 2>(Cell cell)> find_pixels;  // Null for the fill.
-  std::vector<Cell> repairs;
+  Input input;
+  Output output;
+  const uint8_t* fill;
+  Border border;
+  std::function<Sources(Cell cell)> find_sources;  // The exact way.
 };
 
-// Fails only with CANCELLED.
-absl::Status Draw(const Drawing& drawing, const Resources& resources);
+// The quick way, for pixels of at most kMaxPixelBytes.
+struct Tiling {
+  const SeparableMap& map;  // From the output to the input. Gives each tile its anchor.
+  const Footprint& footprint;
+  // Sets offsets[i] for layer i of the output.
+  std::function<void(const Tile& band, std::span<Offsets, 2> offsets)> find_offsets;
+  std::vector<Cell> repairs;  // The cells of the output at which that may be wrong.
+};
+
+// Both fail only with CANCELLED.
+absl::Status DrawByTiles(const Drawing& drawing, const Tiling& tiling, const Resources& resources);
+absl::Status DrawByCells(const Drawing& drawing, const Resources& resources);
 
 }  // namespace hingerot::redraw

@@ -265,8 +265,8 @@ TEST(Redraw, NamesWhatIsWrongWithItsArguments) {
             "the image and the canvas are on different lattices");
   EXPECT_EQ(refusal(DrawFilled(nine, {odd, {{0, 1}, 3, 3}}, {}, nine)),
             "the center of the canvas is neither a pixel nor a corner");
-  EXPECT_EQ(refusal(DrawFilled(nine, {odd, odd, 33}, {}, nine)),
-            "a pixel has 33 bytes, but must have 1 to 32");
+  EXPECT_EQ(refusal(DrawFilled(nine, {odd, odd, 4097}, {}, nine)),
+            "a pixel has 4097 bytes, but must have 1 to 4096");
   EXPECT_EQ(refusal(DrawFilled(nine, {odd, {{0, 0}, -3, -3}}, {}, nine)),
             "the canvas is -3x-3, so it has no cells");
   EXPECT_EQ(refusal(DrawFilled(nine, {{{1 << 30, 0}, 3, 3}, odd}, {}, nine)),

@@ -14,6 +14,7 @@
 #include "hingerot/core/angle.h"
 #include "hingerot/core/border.h"
 #include "hingerot/core/image.h"
+#include "hingerot/core/planes.h"
 #include "hingerot/core/resources.h"
 
 namespace hingerot {
@@ -35,7 +36,7 @@ struct Layout {
   }
 };
 
-// out(w) = image([w·e^(−iα)]), or the fill where that lies outside the image.
+// out(w) = image([w·e^(−iα)]), or the border where that lies outside the image.
 absl::Status DrawFilled(std::span<const uint8_t> image, const Layout& layout, const Angle& angle,
                         std::span<uint8_t> out, const Resources& resources = {});
 
@@ -44,6 +45,18 @@ absl::Status DrawFilled(std::span<const uint8_t> image, const Layout& layout, co
 // land outside the canvas are left out.
 absl::Status DrawLayers(std::span<const uint8_t> image, const Layout& layout, const Angle& angle,
                         std::span<uint8_t> out, const Resources& resources = {});
+
+// DrawFilled and DrawLayers for any number of planes, none included, which share all the work that
+// depends on the angle. `out` has as many planes as `images`, and its rows must not overlap. A
+// plane of DrawLayersPlanes has `layers` × canvas.height rows, for 1 or 2 layers.
+//
+// Bytes between the rows of an image may be read. Those between the rows of `out` are left alone.
+absl::Status DrawFilledPlanes(Planes<const uint8_t> images, const Layout& layout,
+                              const Angle& angle, Planes<uint8_t> out,
+                              const Resources& resources = {});
+absl::Status DrawLayersPlanes(Planes<const uint8_t> images, const Layout& layout, int32_t layers,
+                              const Angle& angle, Planes<uint8_t> out,
+                              const Resources& resources = {});
 
 // The inverse of DrawLayers: rebuilds the image from both of its layers. Pixels that landed
 // outside the canvas come back as the fill.
