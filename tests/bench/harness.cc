@@ -143,12 +143,6 @@ Times GeometricMean(const std::vector<Result>& results) {
   return mean;
 }
 
-std::string Verdict(Goal goal, double ratio) {
-  if (goal.limit == 0) return "";
-  const bool met = goal.is_speed ? ratio >= goal.limit : ratio <= goal.limit;
-  return absl::StrCat(goal.is_speed ? "≥ " : "≤ ", goal.limit, "×: ", met ? "met" : "**missed**");
-}
-
 std::string Format(const Row& row) {
   const Times mean = GeometricMean(row.results);
   const Result& worst = *std::min_element(

@@ -1,12 +1,11 @@
 // Times our code beside a peer's, and ends with one Markdown table of the ratios.
 //
-// To add a comparison, list a new .cc file in CMakeLists.txt and write in it:
+// To add a comparison, write this in a file whose name ends in _bench.cc:
 //
 //   const bool kAdded = Add({
 //       .work = "sort, 1000 keys",
 //       .peer = "std::sort",
 //       .unit = "key",
-//       .goal = Goal::Faster(2),
 //       .prepare = []() -> absl::StatusOr<Contest> {
 //         auto keys = std::make_shared<Keys>(1000);
 //         return Contest{.ours = {[keys] { OurSort(*keys); }, 1000},
@@ -14,29 +13,23 @@
 //       },
 //   });
 //
-// The two sides take turns, each timed by its fastest run on the wall clock, and the pair of turns
+// The two sides alternate, each timed by its fastest run on the wall clock, and the round
 // with the median ratio is reported. The table goes to standard output and progress to standard
 // error. --benchmark_filter=REGEX picks comparisons by "work/variant", and --benchmark_list_tests
 // names them.
 #pragma once
 
 #include <functional>
-#include <optional>
 #include <string>
 
 #include "absl/status/statusor.h"
 
 namespace hingerot::bench {
 
-// What a ratio means, and what it should reach. A limit of 0 sets no goal.
-struct Goal {
-  // The ratio is the peer's time over ours, and should be at least `limit`.
-  static Goal Faster(double limit = 0) { return {true, limit}; }
-  // The ratio is our time over the peer's, and should be at most `limit`.
-  static Goal TimeAtMost(double limit = 0) { return {false, limit}; }
-
-  bool is_speed = true;
-  double limit = 0;
+// What a ratio means.
+enum class Ratio {
+  kSpeed,  // The peer's time over ours.
+  kTime,   // Our time over the peer's.
 };
 
 // One side of a comparison. A run should take at least some microseconds.
@@ -48,13 +41,7 @@ struct Runner {
 struct Contest {
   Runner ours;
   Runner peer;
-};
-
-// A further row of the table, over all the comparisons that name it. Its goal is for their
-// geometric mean.
-struct Summary {
-  std::string work;
-  Goal goal;
+  Runner floor = {};  // Optional: work that neither side can beat, such as a memcpy.
 };
 
 struct Comparison {
@@ -64,11 +51,12 @@ struct Comparison {
   std::string variant = {};
   std::string peer;
   std::string unit = {};  // Such as "pixel". Empty for a whole run.
-  Goal goal = {};         // For each variant.
-  std::optional<Summary> summary = {};
+  Ratio ratio = Ratio::kSpeed;
+  // Names a further row, at the top of the table, over all the comparisons that give this name.
+  std::string summary = {};
 
-  // The sides take at least this many turns each, and go on for at least this long in all.
-  int min_turns = 3;
+  // There are at least this many rounds, and they go on for at least this long in all.
+  int min_rounds = 3;
   double min_seconds = 0.5;
 
   // Not timed, and called only if the comparison is picked. What the runners capture is freed

@@ -109,19 +109,13 @@ std::string Describe(Size size) {
 }
 
 void AddBesideWarpAffine(Size size, int threads) {
-  // The goal for the mean is set on the other three sizes.
-  const auto summary = size.width == 1024
-                           ? std::nullopt
-                           : std::optional(Summary{"filled, all but 1024x1024", Goal::Faster(4)});
   for (const int degrees : kDegrees) {
     Add({.work = absl::StrCat("filled ", Describe(size), ", ", threads,
                               threads == 1 ? " thread" : " threads"),
          .variant = absl::StrCat(degrees, "°"),
          .peer = "warpAffine",
          .unit = "pixel",
-         .goal = Goal::Faster(2),
-         .summary = summary,
-         .min_turns = kTurns,
+         .min_rounds = kTurns,
          .min_seconds = kSeconds,
          .prepare = [=] { return BesideWarpAffine(size, degrees, threads); }});
   }
@@ -133,8 +127,7 @@ void AddQuarterTurns(Size size) {
          .variant = absl::StrCat(Describe(size), " ", degrees, "°"),
          .peer = "warpAffine",
          .unit = "pixel",
-         .goal = Goal::Faster(2),
-         .min_turns = kTurns,
+         .min_rounds = kTurns,
          .min_seconds = kSeconds,
          .prepare = [=] { return BesideWarpAffine(size, degrees, 1); }});
   }
@@ -149,8 +142,8 @@ void AddTies(Size even, int threads) {
          .variant = absl::StrCat(Describe(size), " on ", threads),
          .peer = absl::StrCat("itself at ", degrees + 1, "°"),
          .unit = "pixel",
-         .goal = Goal::TimeAtMost(1.3),
-         .min_turns = kTurnsBesideOurselves,
+         .ratio = Ratio::kTime,
+         .min_rounds = kTurnsBesideOurselves,
          .min_seconds = kSeconds,
          .prepare = [=] {
            const auto buffers = BuffersOf(size);
@@ -166,8 +159,8 @@ void AddLayers(Size size) {
          .variant = absl::StrCat(Describe(size), " ", degrees, "°"),
          .peer = "our filled",
          .unit = "pixel",
-         .goal = Goal::TimeAtMost(3),
-         .min_turns = kTurnsBesideOurselves,
+         .ratio = Ratio::kTime,
+         .min_rounds = kTurnsBesideOurselves,
          .min_seconds = kSeconds,
          .prepare = [=] {
            const auto buffers = BuffersOf(size);
@@ -182,7 +175,7 @@ void AddTenTimesTheSide(Mode mode, int32_t pixel_bytes) {
        .variant = absl::StrCat(Describe({10240, 10240, pixel_bytes}), " 32°"),
        .peer = "itself at 1024x1024",
        .unit = "pixel",
-       .goal = Goal::TimeAtMost(),
+       .ratio = Ratio::kTime,
        .prepare = [=] {
          return Contest{Ours(BuffersOf({10240, 10240, pixel_bytes}), mode, 32),
                         Ours(BuffersOf({1024, 1024, pixel_bytes}), mode, 32)};

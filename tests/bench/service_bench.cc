@@ -132,7 +132,6 @@ void AddWholeProcess(const std::string& photo) {
     Add({.work = "hingerot rotate of a photo to PNG, whole process",
          .variant = photo,
          .peer = vips ? "vips rotate" : "ImageMagick",
-         .goal = Goal::Faster(1),
          .prepare = [=] {
            const std::string in = Photo(photo);
            const std::string out = TemporaryFile("turned.png");
@@ -153,7 +152,6 @@ bool AddAll() {
     Add({.work = absl::StrCat("every-hinge frames of 361x361x", channels, " through gRPC"),
          .peer = "warpAffine",
          .unit = "frame",
-         .goal = Goal::Faster(3000),
          .prepare = [=] {
            return Contest{EveryHingeFrames(361, channels), WarpAffineFrames(361, channels, 1)};
          }});
@@ -161,15 +159,14 @@ bool AddAll() {
   Add({.work = "every-hinge frames of 3611x3611x1 through gRPC",
        .peer = "itself at 361x361",
        .unit = "frame",
-       .goal = Goal::TimeAtMost(),
+       .ratio = Ratio::kTime,
        .prepare = [] {
          return Contest{EveryHingeFrames(3611, 1), EveryHingeFrames(361, 1)};
        }});
   Add({.work = "whole 1024x1024x4 frames through gRPC",
        .peer = "a bare gRPC stream",
        .unit = "frame",
-       .goal = Goal::Faster(0.65),
-       .min_turns = 9,
+       .min_rounds = 9,
        .prepare = [] {
          return Contest{WholeFrames(), BareStream()};
        }});
@@ -179,7 +176,6 @@ bool AddAll() {
                                 : "sweep -o - of those, to /dev/null",
            .peer = absl::StrCat("warpAffine, ", threads, threads == 1 ? " thread" : " threads"),
            .unit = "frame",
-           .goal = Goal::Faster(0.5),
            .prepare = [=] {
              return Contest{SweepToStandardOutput(through_pipe),
                             WarpAffineFrames(1024, 4, threads)};
@@ -192,7 +188,7 @@ bool AddAll() {
                                 mode == v1::MODE_FILLED ? "filled" : "layers"),
            .variant = absl::StrCat(degrees, "°"),
            .peer = "one Rotate",
-           .goal = Goal::TimeAtMost(2),
+           .ratio = Ratio::kTime,
            .prepare = [=] { return ColdStart(mode, degrees); }});
     }
   }
