@@ -17,16 +17,17 @@
 namespace hingerot::bench {
 namespace {
 
-// A turn repeats its run for this long, so that a side finds the caches and the cores as it left
-// them, and not as the other side did.
-constexpr double kTurnSeconds = 0.004;
+// In a round each side repeats its run for this long, so that it finds the caches and the cores as
+// it left them, and not as the other side did.
+constexpr double kRoundSeconds = 0.004;
 
 // Seconds for each unit of work.
 struct Times {
   double ours = 0;
   double peer = 0;
+  double floor = 0;  // 0 where the contest has none.
 
-  double Ratio(Goal goal) const { return goal.is_speed ? peer / ours : ours / peer; }
+  double Of(Ratio ratio) const { return ratio == Ratio::kSpeed ? peer / ours : ours / peer; }
 };
 
 struct Result {
@@ -38,7 +39,7 @@ struct Row {
   std::string work;
   std::string peer;
   std::string unit;
-  Goal goal;
+  Ratio ratio;
   bool is_summary = false;
   std::vector<Result> results = {};
 };
@@ -57,10 +58,11 @@ double Now() {
   return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count();
 }
 
-double TakeTurn(const Runner& runner) {
+double Fastest(const Runner& runner) {
+  if (!runner.run) return 0;
   double best = std::numeric_limits<double>::infinity();
   const double start = Now();
-  for (double before = start; before - start < kTurnSeconds;) {
+  for (double before = start; before - start < kRoundSeconds;) {
     runner.run();
     const double after = Now();
     best = std::min(best, after - before);
@@ -71,15 +73,16 @@ double TakeTurn(const Runner& runner) {
 
 bool IsSlower(const Times& a, const Times& b) { return a.peer / a.ours < b.peer / b.ours; }
 
-// A shared machine can change its speed twofold in a moment, so only adjacent turns are compared.
+// A shared machine can change its speed twofold in a moment, so only times of one round are
+// compared.
 Times Measure(const Comparison& comparison, const Contest& contest) {
-  std::vector<Times> turns;
+  std::vector<Times> rounds;
   const double end = Now() + comparison.min_seconds;
-  while (std::ssize(turns) < comparison.min_turns || Now() < end) {
-    turns.push_back({TakeTurn(contest.ours), TakeTurn(contest.peer)});
+  while (std::ssize(rounds) < comparison.min_rounds || Now() < end) {
+    rounds.push_back({Fastest(contest.ours), Fastest(contest.peer), Fastest(contest.floor)});
   }
-  std::sort(turns.begin(), turns.end(), IsSlower);
-  return turns[(turns.size() - 1) / 2];
+  std::sort(rounds.begin(), rounds.end(), IsSlower);
+  return rounds[(rounds.size() - 1) / 2];
 }
 
 void Record(Row row, Result result) {
@@ -109,11 +112,12 @@ void Run(const Comparison& comparison, benchmark::State& state) {
   }
   state.counters["ours_ns"] = times.ours * 1e9;
   state.counters["peer_ns"] = times.peer * 1e9;
-  state.counters["ratio"] = times.Ratio(comparison.goal);
-  Record({comparison.work, comparison.peer, comparison.unit, comparison.goal},
+  state.counters["ratio"] = times.Of(comparison.ratio);
+  Record({comparison.work, comparison.peer, comparison.unit, comparison.ratio},
          {comparison.variant, times});
-  if (const auto& summary = comparison.summary) {
-    Record({summary->work, comparison.peer, comparison.unit, summary->goal, /*is_summary=*/true},
+  if (!comparison.summary.empty()) {
+    Record({comparison.summary, comparison.peer, comparison.unit, comparison.ratio,
+            /*is_summary=*/true},
            {NameOf(comparison), times});
   }
 }
@@ -134,11 +138,12 @@ std::string Duration(double seconds, const std::string& unit) {
 }
 
 Times GeometricMean(const std::vector<Result>& results) {
-  Times mean = {1, 1};
+  Times mean = {1, 1, 1};
   const double weight = 1.0 / static_cast<double>(results.size());
   for (const Result& result : results) {
     mean.ours *= std::pow(result.times.ours, weight);
     mean.peer *= std::pow(result.times.peer, weight);
+    mean.floor *= std::pow(result.times.floor, weight);
   }
   return mean;
 }
@@ -151,17 +156,17 @@ std::string Format(const Row& row) {
   const std::string worst_case =
       row.results.size() == 1
           ? ""
-          : absl::StrCat(Number(worst.times.Ratio(row.goal)), "× (", worst.variant, ")");
+          : absl::StrCat(Number(worst.times.Of(row.ratio)), "× (", worst.variant, ")");
   return absl::StrFormat("| %s | %s | %s | %s | %s× %s | %s | %s |\n", row.work, row.peer,
                          Duration(mean.ours, row.unit), Duration(mean.peer, row.unit),
-                         Number(mean.Ratio(row.goal)), row.goal.is_speed ? "the speed" : "the time",
-                         worst_case,
-                         Verdict(row.goal, (row.is_summary ? mean : worst.times).Ratio(row.goal)));
+                         Number(mean.Of(row.ratio)),
+                         row.ratio == Ratio::kSpeed ? "the speed" : "the time", worst_case,
+                         mean.floor > 0 ? Duration(mean.floor, row.unit) : "");
 }
 
 void PrintTable(std::vector<Row> rows) {
   std::stable_partition(rows.begin(), rows.end(), [](const Row& row) { return row.is_summary; });
-  std::cout << "| Work | Peer | Our time | Peer's time | Ratio | Worst case | Goal |\n"
+  std::cout << "| Work | Peer | Our time | Peer's time | Ratio | Worst case | memcpy |\n"
             << "|---|---|---|---|---|---|---|\n";
   for (const Row& row : rows) std::cout << Format(row);
 }

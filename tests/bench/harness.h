@@ -41,7 +41,7 @@ struct Runner {
 struct Contest {
   Runner ours;
   Runner peer;
-  Runner floor = {};  // Optional: work that neither side can beat, such as a memcpy.
+  Runner floor = {};  // Optional: a memcpy of as many bytes, which neither side can beat.
 };
 
 struct Comparison {

@@ -4,6 +4,7 @@
 #include <malloc.h>
 
 #include <filesystem>
+#include <iostream>
 
 #include "absl/strings/str_cat.h"
 #include "hingerot/v1/rotation.grpc.pb.h"
@@ -118,22 +119,19 @@ Contest ColdStart(v1::Mode mode, double degrees) {
   return {{start}, {[client, rotate] { Check(client.Rotate(rotate).status()); }}};
 }
 
-// A public photo where there is one, and otherwise the demo's picture.
-std::string Photo(const std::string& name) {
-  const std::string photo = testing::SharedDir() + "/images/" + name;
-  return std::filesystem::exists(photo) ? photo : testing::SourceDir() + "/docs/images/sample.png";
-}
-
-void AddWholeProcess(const std::string& photo) {
+void AddWholeProcess(const std::filesystem::path& in) {
+  if (!std::filesystem::exists(in)) {
+    std::cerr << "skipped: there is no " << in.string() << '\n';
+    return;
+  }
   const auto command = [](const std::vector<std::string>& words) {
     return Runner{[words] { Run(words); }};
   };
   for (const bool vips : {true, false}) {
-    Add({.work = "hingerot rotate of a photo to PNG, whole process",
-         .variant = photo,
+    Add({.work = "hingerot rotate of a file to PNG, whole process",
+         .variant = in.filename(),
          .peer = vips ? "vips rotate" : "ImageMagick",
          .prepare = [=] {
-           const std::string in = Photo(photo);
            const std::string out = TemporaryFile("turned.png");
            return Contest{
                command({Program("hingerot"), "rotate", in, "-o", out, "--angle", "33"}),
@@ -193,8 +191,9 @@ bool AddAll() {
     }
   }
   for (const char* photo : {"photos/astronaut.png", "photos/camera.png", "exif/Landscape_1.jpg"}) {
-    AddWholeProcess(photo);
+    AddWholeProcess(testing::SharedDir() + "/images/" + photo);
   }
+  AddWholeProcess(testing::SourceDir() + "/docs/images/sample.png");
   return true;
 }
 
