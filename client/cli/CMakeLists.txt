@@ -1,10 +1,10 @@
 find_package(CLI11 CONFIG REQUIRED)
 
 # Apart from the program, so that a fuzzer can link it.
-add_library(hingerot_map_text STATIC commands/map_text.cc terminal/messages.cc)
+add_library(hingerot_map_text STATIC commands/map_text.cc terminal/escape.cc)
 target_include_directories(hingerot_map_text PUBLIC ${PROJECT_SOURCE_DIR})
 target_link_libraries(hingerot_map_text PUBLIC absl::status absl::statusor absl::strings
-                                               absl::str_format absl::cord)
+                                               absl::str_format)
 
 add_executable(hingerot
   command_line.cc
@@ -19,14 +19,22 @@ add_executable(hingerot
   commands/sweep.cc
   main.cc
   options/option.cc
+  options/paths.cc
   plot/hinge_density.cc
   plot/map_picture.cc
   plot/plot.cc
   plot/surface.cc
-  service/pictures.cc
+  service/blame.cc
+  service/images.cc
+  service/picture_options.cc
+  service/results.cc
   service/session.cc
+  service/source.cc
+  terminal/errors.cc
   terminal/interrupt.cc
   terminal/json.cc
+  terminal/notes.cc
+  terminal/progress_bar.cc
 )
 # Code that runs once at start is better small and quick to compile.
 set_source_files_properties(command_line.cc PROPERTIES COMPILE_OPTIONS -O0)

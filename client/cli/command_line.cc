@@ -6,7 +6,8 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
-#include "client/cli/terminal/messages.h"
+#include "client/cli/terminal/errors.h"
+#include "client/cli/terminal/escape.h"
 #include "hingerot/core/version.h"
 
 namespace hingerot::cli {

@@ -9,9 +9,11 @@
 
 #include "client/cli/command_line.h"
 #include "client/cli/commands/command.h"
+#include "client/cli/service/blame.h"
 #include "client/cli/service/session.h"
+#include "client/cli/terminal/errors.h"
 #include "client/cli/terminal/interrupt.h"
-#include "client/cli/terminal/messages.h"
+#include "client/cli/terminal/notes.h"
 #include "client/files/os/output_file.h"
 #include "hingerot/core/status_macros.h"
 

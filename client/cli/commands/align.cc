@@ -1,14 +1,17 @@
 // hingerot align: the rotation that takes one picture to another.
 #include <algorithm>
 
-#include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "client/cli/commands/align_pictures.h"
 #include "client/cli/commands/align_report.h"
 #include "client/cli/commands/command.h"
+#include "client/cli/options/paths.h"
 #include "client/cli/plot/surface.h"
-#include "client/cli/service/pictures.h"
-#include "client/cli/terminal/messages.h"
+#include "client/cli/service/images.h"
+#include "client/cli/service/results.h"
+#include "client/cli/terminal/errors.h"
+#include "client/cli/terminal/progress_bar.h"
+#include "hingerot/core/errors.h"
 #include "hingerot/core/status_macros.h"
 
 namespace hingerot::cli {
@@ -21,12 +24,12 @@ constexpr uint32_t kProbeRadius = 24;
 // Adds to the server's advice the options that follow it.
 absl::Status NameOptions(const absl::Status& status) {
   const std::string message(status.message());
-  if (absl::StartsWith(message, "the range of angles")) return UsageError("--to: " + message);
-  for (const auto& [words, options] : {std::pair{"lattices", "--fixed-center, --turned-center"},
-                                       std::pair{"narrow the range", "--from, --to, --radius"}}) {
-    if (absl::StrContains(message, words)) {
-      return {status.code(), absl::StrCat(message, " (", options, ")")};
-    }
+  const std::string reason = FaultOf(status).reason;
+  if (reason == reasons::kBadRange) return UsageError("--to: " + message);
+  for (const auto& [known, options] :
+       {std::pair{reasons::kLatticesDiffer, "--fixed-center, --turned-center"},
+        std::pair{reasons::kSearchTooLong, "--from, --to, --radius"}}) {
+    if (reason == known) return Reworded(status, absl::StrCat(message, " (", options, ")"));
   }
   return status;
 }
@@ -145,7 +148,7 @@ class AlignCommand final : public Command {
     }
     for (const auto& [option, path] : {std::pair{"--plot", plot_}, std::pair{"-o", output_}}) {
       if (path == "-") return UsageError(absl::StrCat(option, ": standard output takes the JSON"));
-      if (!path.empty()) HINGEROT_RETURN_IF_ERROR(Canvas::CheckFormat(option, path));
+      if (!path.empty()) HINGEROT_RETURN_IF_ERROR(Surface::CheckFormat(option, path));
     }
     if (!plot_.empty() && !output_.empty() && Resolve(plot_) == Resolve(output_)) {
       return UsageError("--plot and -o name one file");

@@ -4,8 +4,10 @@
 #include <cmath>
 
 #include "absl/strings/str_cat.h"
-#include "client/cli/service/pictures.h"
-#include "client/cli/terminal/messages.h"
+#include "client/cli/options/paths.h"
+#include "client/cli/service/images.h"
+#include "client/cli/terminal/errors.h"
+#include "client/cli/terminal/notes.h"
 #include "client/files/pixels/convert.h"
 #include "client/files/read.h"
 #include "hingerot/core/status_macros.h"

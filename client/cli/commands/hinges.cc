@@ -6,7 +6,7 @@
 #include "client/cli/plot/hinge_density.h"
 #include "client/cli/plot/surface.h"
 #include "client/cli/terminal/lines.h"
-#include "client/cli/terminal/messages.h"
+#include "client/cli/terminal/progress_bar.h"
 #include "client/files/os/output_file.h"
 #include "hingerot/core/status_macros.h"
 
@@ -44,7 +44,7 @@ class HingesCommand final : public Command {
   }
 
   absl::Status Run(Session& session) override {
-    if (!plot_.empty()) HINGEROT_RETURN_IF_ERROR(Canvas::CheckFormat("--plot", plot_));
+    if (!plot_.empty()) HINGEROT_RETURN_IF_ERROR(Surface::CheckFormat("--plot", plot_));
     v1::ListHingesRequest request;
     request.set_radius(radius_);
     request.set_lattice(lattice_);

@@ -2,9 +2,10 @@
 #include "absl/strings/str_cat.h"
 #include "client/cli/commands/command.h"
 #include "client/cli/commands/map_text.h"
-#include "client/cli/service/pictures.h"
+#include "client/cli/options/paths.h"
+#include "client/cli/service/blame.h"
+#include "client/cli/terminal/errors.h"
 #include "client/cli/terminal/json.h"
-#include "client/cli/terminal/messages.h"
 #include "client/files/read.h"
 #include "hingerot/core/status_macros.h"
 

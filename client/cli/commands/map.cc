@@ -2,12 +2,12 @@
 #include <array>
 
 #include "absl/strings/str_cat.h"
-#include "absl/strings/strip.h"
 #include "client/cli/commands/command.h"
 #include "client/cli/plot/map_picture.h"
+#include "client/cli/service/blame.h"
+#include "client/cli/terminal/errors.h"
 #include "client/cli/terminal/interrupt.h"
 #include "client/cli/terminal/lines.h"
-#include "client/cli/terminal/messages.h"
 #include "client/files/os/output_file.h"
 #include "client/files/write.h"
 #include "hingerot/core/status_macros.h"
@@ -85,10 +85,7 @@ class MapCommand final : public Command {
     request.set_compress(compress_);
     HINGEROT_ASSIGN_OR_RETURN(const client::Client client, session.Connect());
     absl::StatusOr<client::MapStream> opened = client.StreamMaps(request, session.call_options());
-    if (!opened.ok()) {
-      // The field from_angle is this command's --angle.
-      return {opened.status().code(), absl::StripPrefix(opened.status().message(), "from_")};
-    }
+    if (!opened.ok()) return BlameOption(opened.status(), "from_angle", "--angle");
     client::MapStream& stream = *opened;
     if (!stream.Next()) {
       return stream.status().ok() ? absl::InternalError("the server sent no map") : stream.status();

@@ -14,7 +14,8 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_replace.h"
 #include "absl/strings/strip.h"
-#include "client/cli/terminal/messages.h"
+#include "client/cli/terminal/errors.h"
+#include "client/cli/terminal/escape.h"
 
 namespace hingerot::cli {
 namespace {

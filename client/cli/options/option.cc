@@ -9,7 +9,8 @@
 #include "absl/strings/str_join.h"
 #include "absl/strings/str_replace.h"
 #include "absl/strings/str_split.h"
-#include "client/cli/terminal/messages.h"
+#include "client/cli/terminal/escape.h"
+#include "core/support/utf8.h"
 
 namespace hingerot::cli {
 namespace {
@@ -59,8 +60,9 @@ Option AngleText(std::string names, std::string help, std::string& target) {
   return {std::move(names), "A", std::move(help), [&target](const std::string& text) {
             target = text;
             // The server would read no text as 0, and could not read other bytes at all.
-            return text.empty() || !IsUtf8(text) ? Expected("an angle such as 30 or 22.5", text)
-                                                 : absl::OkStatus();
+            return text.empty() || !support::IsUtf8(text)
+                       ? Expected("an angle such as 30 or 22.5", text)
+                       : absl::OkStatus();
           }};
 }
 

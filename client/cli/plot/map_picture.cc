@@ -14,7 +14,7 @@ namespace {
 
 constexpr int kWantedSide = 900;  // The cells of a small map are enlarged to about this, together.
 constexpr int kMargin = 24;
-constexpr int kLine = Canvas::kTextHeight + 12;
+constexpr int kLine = Surface::kTextHeight + 12;
 
 enum Cell : uint8_t { kOutside, kGap, kSingle, kDoubled };
 constexpr Color kColors[] = {Color::kPaper, Color::kNavy, Color::kPale, Color::kOrange};
@@ -40,15 +40,15 @@ std::vector<Cell> Classify(const client::MapStream& stream, int reach) {
   return cells;
 }
 
-void DrawLegend(Canvas& canvas, int y, const std::array<size_t, 4>& counts) {
+void DrawLegend(Surface& surface, int y, const std::array<size_t, 4>& counts) {
   constexpr const char* kNames[] = {"", "gaps", "single", "doubled"};
   constexpr int kSwatch = 16;
   int x = kMargin;
   for (const Cell cell : {kGap, kDoubled, kSingle}) {
     const std::string label = absl::StrCat(counts[cell], " ", kNames[cell]);
-    canvas.Fill(x, y, kSwatch, kSwatch, kColors[cell]);
-    canvas.Text(x + kSwatch + 8, y, label);
-    x += kSwatch + Canvas::TextWidth(label) + 2 * kMargin;
+    surface.Fill(x, y, kSwatch, kSwatch, kColors[cell]);
+    surface.Text(x + kSwatch + 8, y, label);
+    x += kSwatch + Surface::TextWidth(label) + 2 * kMargin;
   }
 }
 
@@ -65,19 +65,19 @@ absl::Status WriteMapPicture(const std::string& path, const client::MapStream& s
   const int width = std::max(side * scale, kWantedSide * 3 / 4) + 2 * kMargin;
   const int left = (width - side * scale) / 2;
   const int bottom = side * scale + 2 * kMargin;
-  Canvas canvas(width, bottom + 2 * kLine + kMargin / 2);
+  Surface surface(width, bottom + 2 * kLine + kMargin / 2);
   std::array<size_t, 4> counts{};
   for (int row = 0; row < side; ++row) {
     for (int column = 0; column < side; ++column) {
       const Cell cell = cells[(row + skipped) * stride + column];
       ++counts[cell];
-      canvas.Fill(left + column * scale, kMargin + row * scale, size, size, kColors[cell]);
+      surface.Fill(left + column * scale, kMargin + row * scale, size, size, kColors[cell]);
     }
   }
-  canvas.Text(kMargin, bottom,
-              absl::StrCat("Rotation map of radius ", radius, " at angle ", stream.angle()));
-  DrawLegend(canvas, bottom + kLine, counts);
-  return canvas.Write(path);
+  surface.Text(kMargin, bottom,
+               absl::StrCat("Rotation map of radius ", radius, " at angle ", stream.angle()));
+  DrawLegend(surface, bottom + kLine, counts);
+  return surface.Write(path);
 }
 
 }  // namespace hingerot::cli

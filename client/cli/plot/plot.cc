@@ -76,7 +76,7 @@ int Scale(const Axis& axis, double value, int pixels) {
 
 int LeftMargin(const Axis& y) {
   int widest = kRightMargin - 2 * kGap;
-  for (const Tick& tick : Ticks(y, 8)) widest = std::max(widest, Canvas::TextWidth(tick.label));
+  for (const Tick& tick : Ticks(y, 8)) widest = std::max(widest, Surface::TextWidth(tick.label));
   return widest + 3 * kGap;
 }
 
@@ -86,29 +86,29 @@ Plot::Plot(std::string_view title, Axis x, Axis y)
     : x_(Usable(std::move(x))),
       y_(Usable(std::move(y))),
       left_(LeftMargin(y_)),
-      canvas_(left_ + kChartWidth + kRightMargin, kBottom + 2 * Canvas::kTextHeight + 3 * kGap) {
+      surface_(left_ + kChartWidth + kRightMargin, kBottom + 2 * Surface::kTextHeight + 3 * kGap) {
   // The labels of a narrow range are long, so it gets fewer.
   for (const Tick& tick : Ticks(x_, x_.to - x_.from < 1e-3 ? 6 : 12)) {
-    canvas_.Fill(Column(tick.value), kTop, 1, kChartHeight + kGap / 2, Color::kGrid);
-    canvas_.Text(Column(tick.value), kBottom + kGap, tick.label, Anchor::kMiddle);
+    surface_.Fill(Column(tick.value), kTop, 1, kChartHeight + kGap / 2, Color::kGrid);
+    surface_.Text(Column(tick.value), kBottom + kGap, tick.label, Anchor::kMiddle);
   }
   for (const Tick& tick : Ticks(y_, 8)) {
-    canvas_.Fill(left_ - kGap / 2, Row(tick.value), kChartWidth + kGap / 2, 1, Color::kGrid);
-    canvas_.Text(left_ - kGap, Row(tick.value) - Canvas::kTextHeight / 3, tick.label,
-                 Anchor::kRight);
+    surface_.Fill(left_ - kGap / 2, Row(tick.value), kChartWidth + kGap / 2, 1, Color::kGrid);
+    surface_.Text(left_ - kGap, Row(tick.value) - Surface::kTextHeight / 3, tick.label,
+                  Anchor::kRight);
   }
-  canvas_.Fill(left_ - 1, kTop, 1, kChartHeight + 1, Color::kInk);
-  canvas_.Fill(left_, kBottom, kChartWidth, 1, Color::kInk);
+  surface_.Fill(left_ - 1, kTop, 1, kChartHeight + 1, Color::kInk);
+  surface_.Fill(left_, kBottom, kChartWidth, 1, Color::kInk);
   const int middle = left_ + kChartWidth / 2;
-  canvas_.Text(middle, kGap + kGap / 2, title, Anchor::kMiddle);
-  canvas_.Text(middle, kBottom + Canvas::kTextHeight + 2 * kGap, x_.label, Anchor::kMiddle);
-  canvas_.Text(kGap, kTop - Canvas::kTextHeight - kGap, y_.label);
+  surface_.Text(middle, kGap + kGap / 2, title, Anchor::kMiddle);
+  surface_.Text(middle, kBottom + Surface::kTextHeight + 2 * kGap, x_.label, Anchor::kMiddle);
+  surface_.Text(kGap, kTop - Surface::kTextHeight - kGap, y_.label);
 }
 
 void Plot::Bar(double from_x, double to_x, double y, Color color) {
   if (!std::isfinite(from_x + to_x + y)) return;
   const int column = Column(from_x);
-  canvas_.Fill(column, Row(y), std::max(Column(to_x) - column, 1), kBottom - Row(y), color);
+  surface_.Fill(column, Row(y), std::max(Column(to_x) - column, 1), kBottom - Row(y), color);
 }
 
 void Plot::Line(const std::vector<PlotPoint>& points, Color color) {
@@ -125,7 +125,7 @@ void Plot::Line(const std::vector<PlotPoint>& points, Color color) {
     const int down = Row(point.y) - row;
     const int steps = std::max({std::abs(across), std::abs(down), 1});
     for (int i = 0; i <= steps; ++i) {
-      canvas_.Fill(column + across * i / steps - 1, row + down * i / steps - 1, 2, 2, color);
+      surface_.Fill(column + across * i / steps - 1, row + down * i / steps - 1, 2, 2, color);
     }
   }
 }
@@ -134,12 +134,12 @@ void Plot::Mark(PlotPoint point, std::string_view label, Color color) {
   if (!std::isfinite(point.x + point.y)) return;
   const int column = Column(point.x);
   const int row = Row(point.y);
-  canvas_.Fill(column - 5, row - 3, 10, 6, color);
-  canvas_.Fill(column - 3, row - 5, 6, 10, color);
-  const bool fits = column + kGap + Canvas::TextWidth(label) < left_ + kChartWidth;
-  canvas_.Text(fits ? column + kGap : column - kGap,
-               std::min(row - Canvas::kTextHeight / 3, kBottom - Canvas::kTextHeight), label,
-               fits ? Anchor::kLeft : Anchor::kRight, color);
+  surface_.Fill(column - 5, row - 3, 10, 6, color);
+  surface_.Fill(column - 3, row - 5, 6, 10, color);
+  const bool fits = column + kGap + Surface::TextWidth(label) < left_ + kChartWidth;
+  surface_.Text(fits ? column + kGap : column - kGap,
+                std::min(row - Surface::kTextHeight / 3, kBottom - Surface::kTextHeight), label,
+                fits ? Anchor::kLeft : Anchor::kRight, color);
 }
 
 int Plot::Column(double x) const { return left_ + Scale(x_, x, kChartWidth); }

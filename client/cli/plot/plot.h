@@ -41,8 +41,8 @@ class Plot {
   // A dot with a label beside it.
   void Mark(PlotPoint point, std::string_view label, Color color = Color::kOrange);
 
-  // See Canvas::Write and Canvas::CheckFormat.
-  absl::Status Write(const std::string& path) const { return canvas_.Write(path); }
+  // See Surface::Write and Surface::CheckFormat.
+  absl::Status Write(const std::string& path) const { return surface_.Write(path); }
 
  private:
   int Column(double x) const;
@@ -51,7 +51,7 @@ class Plot {
   Axis x_;
   Axis y_;
   int left_;  // Of the chart, past the labels of the y axis.
-  Canvas canvas_;
+  Surface surface_;
 };
 
 }  // namespace hingerot::cli

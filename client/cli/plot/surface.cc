@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "absl/strings/ascii.h"
-#include "client/cli/terminal/messages.h"
+#include "client/cli/terminal/errors.h"
 #include "client/files/write.h"
 
 namespace hingerot::cli {
@@ -36,7 +36,7 @@ uint16_t Widen(uint32_t sample) { return (sample & 0xFF) * 257; }
 
 }  // namespace
 
-Canvas::Canvas(int width, int height) {
+Surface::Surface(int width, int height) {
   picture_.info.width = width;
   picture_.info.height = height;
   picture_.info.metadata.color_model = files::ColorModel::kPalette;
@@ -47,7 +47,7 @@ Canvas::Canvas(int width, int height) {
   picture_.pixels.assign(picture_.info.bytes(), static_cast<char>(Color::kPaper));
 }
 
-void Canvas::Fill(int x, int y, int width, int height, Color color) {
+void Surface::Fill(int x, int y, int width, int height, Color color) {
   const int left = std::max(x, 0);
   const int right = std::min(x + width, picture_.info.width);
   const int bottom = std::min(y + height, picture_.info.height);
@@ -57,7 +57,7 @@ void Canvas::Fill(int x, int y, int width, int height, Color color) {
   }
 }
 
-void Canvas::Text(int x, int y, std::string_view text, Anchor anchor, Color color) {
+void Surface::Text(int x, int y, std::string_view text, Anchor anchor, Color color) {
   if (anchor != Anchor::kLeft) x -= TextWidth(text) / (anchor == Anchor::kMiddle ? 2 : 1);
   std::string printable = Printable(text);
   std::vector<Rectangle> rectangles(printable.size() * kMostRectanglesInCharacter);
@@ -70,15 +70,15 @@ void Canvas::Text(int x, int y, std::string_view text, Anchor anchor, Color colo
   }
 }
 
-int Canvas::TextWidth(std::string_view text) {
+int Surface::TextWidth(std::string_view text) {
   return stb_easy_font_width(Printable(text).data()) * kFontScale;
 }
 
-absl::Status Canvas::Write(const std::string& path) const {
+absl::Status Surface::Write(const std::string& path) const {
   return files::WritePicture(path, picture_.info, picture_.pixels);
 }
 
-absl::Status Canvas::CheckFormat(const std::string& option, const std::string& path) {
+absl::Status Surface::CheckFormat(const std::string& option, const std::string& path) {
   if (path == "-") return UsageError(option + ": expected a file name, such as plot.png");
   const absl::Status status = files::CheckPictureFormat(path);
   return status.ok() ? status : UsageError(option + ": " + std::string(status.message()));

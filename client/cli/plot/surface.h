@@ -16,11 +16,11 @@ enum class Color : uint8_t { kPaper, kInk, kGrid, kBlue, kOrange, kNavy, kPale }
 enum class Anchor { kLeft, kMiddle, kRight };
 
 // x runs right and y down, in pixels.
-class Canvas {
+class Surface {
  public:
   static constexpr int kTextHeight = 20;
 
-  Canvas(int width, int height);
+  Surface(int width, int height);
 
   void Fill(int x, int y, int width, int height, Color color);
 

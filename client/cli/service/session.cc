@@ -7,7 +7,7 @@
 #include <limits>
 #include <utility>
 
-#include "client/cli/terminal/messages.h"
+#include "client/cli/terminal/errors.h"
 #include "hingerot/client/channel.h"
 #include "hingerot/core/status_macros.h"
 #include "server/server.h"

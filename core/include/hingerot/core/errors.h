@@ -16,6 +16,7 @@ namespace reasons {
 inline constexpr char kInvalidValue[] = "INVALID_VALUE";
 inline constexpr char kPastLimit[] = "PAST_LIMIT";
 inline constexpr char kOptionsConflict[] = "OPTIONS_CONFLICT";
+inline constexpr char kUnsuitedToImage[] = "UNSUITED_TO_IMAGE";
 inline constexpr char kBadRange[] = "BAD_RANGE";
 inline constexpr char kLatticesDiffer[] = "LATTICES_DIFFER";
 inline constexpr char kSearchTooLong[] = "SEARCH_TOO_LONG";

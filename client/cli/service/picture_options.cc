@@ -1,15 +1,14 @@
-#include "client/cli/service/pictures.h"
+#include "client/cli/service/picture_options.h"
 
 #include <unistd.h>
 
-#include <filesystem>
-
 #include "absl/strings/ascii.h"
-#include "absl/strings/str_format.h"
 #include "absl/strings/strip.h"
-#include "client/cli/terminal/messages.h"
+#include "client/cli/options/paths.h"
+#include "client/cli/service/blame.h"
+#include "client/cli/terminal/errors.h"
+#include "client/cli/terminal/notes.h"
 #include "client/files/pixels/fill.h"
-#include "client/files/pixels/metadata.h"
 #include "client/files/read.h"
 #include "core/support/machine.h"
 #include "hingerot/core/status_macros.h"
@@ -31,71 +30,6 @@ absl::StatusOr<files::PictureInfo> DescribeState(const std::string& state, Sessi
 }
 
 }  // namespace
-
-std::string InputName(const std::string& path) { return path == "-" ? "standard input" : path; }
-
-absl::Status BlameInput(const std::string& path, const absl::Status& status) {
-  const absl::Status blamed = BlameOption(status);
-  return IsUsageError(blamed) || IsConnectionFailure(blamed) ? blamed
-                                                             : About(InputName(path), blamed);
-}
-
-bool IsConnectionFailure(const absl::Status& status) {
-  return absl::IsUnavailable(status) || absl::IsUnauthenticated(status) ||
-         absl::IsCancelled(status);
-}
-
-std::string Resolve(const std::string& path) {
-  namespace fs = std::filesystem;
-  if (path == "-") return path;
-  std::error_code error;
-  const fs::path resolved = fs::weakly_canonical(fs::absolute(path, error), error);
-  return error ? path : resolved.string();
-}
-
-v1::Image ToImage(files::Picture picture) {
-  v1::Image image;
-  image.set_width(picture.info.width);
-  image.set_height(picture.info.height);
-  image.set_channels(picture.info.channels);
-  image.set_sample_type(static_cast<v1::SampleType>(picture.info.sample_type));
-  image.set_pixels(std::move(picture.pixels));
-  return image;
-}
-
-files::PictureInfo ToPictureInfo(const v1::PictureInfo& picture, files::Metadata metadata) {
-  const bool is_default = picture.sample_type() == v1::SAMPLE_TYPE_UNSPECIFIED;
-  return {.width = static_cast<int32_t>(picture.width()),
-          .height = static_cast<int32_t>(picture.height()),
-          .channels = static_cast<int32_t>(picture.channels()),
-          .sample_type = is_default ? files::SampleType::kUint8
-                                    : static_cast<files::SampleType>(picture.sample_type()),
-          .metadata = std::move(metadata)};
-}
-
-absl::Status WriteWithNotes(const std::string& path, const files::PictureInfo& info,
-                            std::string_view pixels, const files::WriteOptions& options) {
-  HINGEROT_ASSIGN_OR_RETURN(const files::Notes notes, files::CheckWritable(path, info, options));
-  HINGEROT_RETURN_IF_ERROR(files::WritePicture(path, info, pixels, options));
-  PrintNotes(path, notes);
-  return absl::OkStatus();
-}
-
-void NoteErrorBound(const std::string& path, double degrees) {
-  if (degrees == 0) return;
-  PrintNote(absl::StrFormat(
-      "%s: a sum of angles had no exact form; the error bound is %.17g degrees", path, degrees));
-}
-
-absl::StatusOr<files::PictureInfo> Source::Describe(const v1::PictureInfo& answer,
-                                                    const std::string& state_metadata) const {
-  if (answer.layers() != (options.second_layer() ? 2 : 1)) {
-    return absl::InternalError("the server sent the wrong number of layers");
-  }
-  if (picture) return ToPictureInfo(answer, picture->info.metadata);
-  HINGEROT_ASSIGN_OR_RETURN(files::Metadata metadata, files::DecodeMetadata(state_metadata));
-  return ToPictureInfo(answer, std::move(metadata));
-}
 
 void PictureOptions::AddTo(std::vector<Option>& options) {
   options.insert(
