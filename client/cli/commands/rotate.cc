@@ -185,7 +185,7 @@ class RotateCommand final : public Command {
     request.set_compress(picture_.compress());
     HINGEROT_ASSIGN_OR_RETURN(const client::Client client, session.Connect());
     const absl::StatusOr<client::Rotated> rotated =
-        client.Rotate(std::move(request), session.call_options());
+        client.Rotate(std::move(request), picture_.call_options(session));
     if (!rotated.ok()) return BlameInput(job.input, rotated.status());
     HINGEROT_RETURN_IF_ERROR(to_state ? WriteState(job, *rotated)
                                       : WriteLayers(job, source, *rotated));
@@ -196,7 +196,9 @@ class RotateCommand final : public Command {
   absl::Status WriteState(const Job& job, const client::Rotated& rotated) const {
     HINGEROT_RETURN_IF_ERROR(files::WriteBytes(job.output, rotated.data));
     if (picture_.chooses_view()) {
-      PrintNote(job.output + ": a state keeps no --mode or --canvas; give them when drawing it");
+      PrintNote(job.output +
+                ": a state keeps no --mode or --canvas, nor --size or --border; give them when "
+                "drawing it");
     }
     return absl::OkStatus();
   }

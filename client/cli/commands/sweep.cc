@@ -115,7 +115,7 @@ class SweepCommand final : public Command {
     HINGEROT_ASSIGN_OR_RETURN(Source source, picture_.Read(input_, session));
     HINGEROT_ASSIGN_OR_RETURN(const client::Client client, session.Connect());
     absl::StatusOr<client::FrameStream> stream =
-        client.StreamFrames(MakeRequest(source, session), session.call_options());
+        client.StreamFrames(MakeRequest(source, session), picture_.call_options(session));
     if (!stream.ok()) return BlameInput(input_, stream.status());
     const absl::StatusOr<files::PictureInfo> info =
         source.Describe(stream->picture(), stream->metadata());

@@ -101,6 +101,22 @@ Option CenterOption(std::string names, std::string help, std::optional<v1::Cente
           }};
 }
 
+Option SizeOption(std::string names, std::string help, std::optional<v1::Size>& target) {
+  return {std::move(names), "WxH", std::move(help), [&target](const std::string& text) {
+            const std::vector<std::string> parts =
+                absl::StrSplit(absl::StrReplaceAll(text, {{"\u00d7", "x"}}), absl::ByAnyChar("xX"));
+            uint32_t width = 0;
+            uint32_t height = 0;
+            if (parts.size() != 2 || !absl::SimpleAtoi(parts[0], &width) ||
+                !absl::SimpleAtoi(parts[1], &height)) {
+              return Expected("WIDTHxHEIGHT, such as 640x480", text);
+            }
+            target.emplace().set_width(width);
+            target->set_height(height);
+            return absl::OkStatus();
+          }};
+}
+
 Option OneOf(std::string names, std::string help, std::vector<std::string> words,
              std::function<void(size_t)> store) {
   std::string value = absl::StrJoin(words, "|");

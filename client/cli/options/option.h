@@ -47,6 +47,9 @@ Option Real(std::string names, std::string value, std::string help, double least
 // COLUMN,ROW.
 Option CenterOption(std::string names, std::string help, std::optional<v1::Center>& target);
 
+// WxH.
+Option SizeOption(std::string names, std::string help, std::optional<v1::Size>& target);
+
 // One of `words`, in any case. `store` gets its index.
 Option OneOf(std::string names, std::string help, std::vector<std::string> words,
              std::function<void(size_t)> store);

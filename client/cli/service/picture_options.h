@@ -25,11 +25,13 @@ class PictureOptions {
   // Reads a picture or a state, told apart by content, and prints any notes.
   absl::StatusOr<Source> Read(const std::string& path, Session& session) const;
 
+  client::CallOptions call_options(const Session& session) const;
   files::WriteOptions write_options() const;
   const std::string& second_layer() const { return second_layer_; }
   bool compress() const { return compress_; }
   bool chooses_view() const {
-    return mode_ != v1::MODE_UNSPECIFIED || canvas_ != v1::CANVAS_UNSPECIFIED;
+    return mode_ != v1::MODE_UNSPECIFIED || canvas_ != v1::CANVAS_UNSPECIFIED || size_ ||
+           border_ != v1::BORDER_UNSPECIFIED;
   }
 
  private:
@@ -38,6 +40,9 @@ class PictureOptions {
 
   v1::Mode mode_ = v1::MODE_UNSPECIFIED;
   v1::Canvas canvas_ = v1::CANVAS_UNSPECIFIED;
+  std::optional<v1::Size> size_;
+  v1::Border border_ = v1::BORDER_UNSPECIFIED;
+  client::Draw draw_ = client::Draw::kServer;
   std::optional<v1::Center> center_;
   std::string fill_;
   std::string second_layer_;

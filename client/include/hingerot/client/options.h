@@ -68,6 +68,15 @@ struct RetryPolicy {
   std::chrono::milliseconds longest_backoff{2000};
 };
 
+// Who moves the pixels in Rotate and StreamFrames. The pictures are the same.
+enum class Draw : uint8_t {
+  kServer,
+  // The server sends a formula of a few bytes for each frame. The pixels stay in this process, and
+  // no limit on requests applies to them. It serves images in filled and shear mode, but not
+  // states.
+  kClient,
+};
+
 struct CallOptions {
   // When the whole call, retries included, fails with DEADLINE_EXCEEDED. Default: never.
   std::optional<std::chrono::system_clock::time_point> deadline = std::nullopt;
@@ -75,6 +84,7 @@ struct CallOptions {
   RetryPolicy retry = {};
   // The largest picture, map or state that a response may make this process allocate.
   uint64_t max_buffer_bytes = uint64_t{4} << 30;
+  Draw draw = Draw::kServer;
 };
 
 }  // namespace hingerot::client
