@@ -1,6 +1,6 @@
 cmake_minimum_required(VERSION 3.25)
 project(hingerot
-  VERSION 0.1.0
+  VERSION 0.2.0
   DESCRIPTION "Exact discrete image rotation, as a gRPC service"
   LANGUAGES C CXX)
 
@@ -10,19 +10,25 @@ cmake_dependent_option(HINGEROT_BUILD_SERVER "Build hingerot-server"
   ${PROJECT_IS_TOP_LEVEL} HINGEROT_BUILD_SERVICE OFF)
 cmake_dependent_option(HINGEROT_BUILD_CLI "Build the hingerot command (needs image codecs)"
   ON HINGEROT_BUILD_SERVER OFF)
+option(HINGEROT_BUILD_PYTHON "Build the Python package into python/ (needs pybind11)" OFF)
 option(HINGEROT_BUILD_TESTS "Build the tests" OFF)
 option(HINGEROT_BUILD_BENCHMARKS "Build the benchmarks (needs OpenCV)" OFF)
 option(HINGEROT_BUILD_FUZZERS "Build the libFuzzer targets (needs Clang)" OFF)
 option(HINGEROT_INSTALL "Make the rules for installing and packaging" ${PROJECT_IS_TOP_LEVEL})
 option(HINGEROT_WERROR "Treat compiler warnings as errors" OFF)
 set(HINGEROT_SANITIZE "" CACHE STRING "Value for -fsanitize=, such as address,undefined")
+set(HINGEROT_PYTHON /usr/bin/python3 CACHE FILEPATH "The Python for the package and the tests")
 
 list(APPEND CMAKE_MODULE_PATH ${PROJECT_SOURCE_DIR}/cmake)
 include(GNUInstallDirs)
 include(CompileOptions)
 
 add_subdirectory(core)
+if(HINGEROT_BUILD_PYTHON)
+  add_subdirectory(client/python)
+endif()
 if(HINGEROT_BUILD_SERVICE)
+  include(hingerotGrpc)
   add_subdirectory(proto)
   add_subdirectory(client)
 endif()

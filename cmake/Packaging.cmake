@@ -33,8 +33,8 @@ install(FILES LICENSE TYPE DOC RENAME copyright)
 install(FILES README.md TYPE DOC OPTIONAL)
 install(DIRECTORY docs TYPE DOC OPTIONAL)
 
-# Until 1.0, a new minor version may break the binary interface.
-write_basic_package_version_file(hingerotConfigVersion.cmake COMPATIBILITY SameMinorVersion)
+# The libraries are static, and source written for an earlier 0.x still builds.
+write_basic_package_version_file(hingerotConfigVersion.cmake COMPATIBILITY SameMajorVersion)
 install(FILES cmake/hingerotConfig.cmake cmake/hingerotGrpc.cmake
               ${PROJECT_BINARY_DIR}/hingerotConfigVersion.cmake
         DESTINATION ${package_dir})
@@ -52,7 +52,7 @@ if(PROJECT_IS_TOP_LEVEL)
   set(CPACK_DEBIAN_PACKAGE_RECOMMENDS
       "libabsl-dev, libgmp-dev, libhwy-dev, libmpfr-dev, pkg-config, zlib1g-dev")
   if(HINGEROT_BUILD_SERVICE)
-    string(APPEND CPACK_DEBIAN_PACKAGE_RECOMMENDS ", libgrpc++-dev, libprotobuf-dev")
+    string(APPEND CPACK_DEBIAN_PACKAGE_RECOMMENDS ", libgrpc++-dev, libprotobuf-dev, libssl-dev")
   endif()
   if(HINGEROT_BUILD_CLI)
     set(CPACK_DEBIAN_PACKAGE_SUGGESTS "ffmpeg, netpbm")

@@ -1,8 +1,16 @@
-# Defines hingerot::grpc if gRPC is installed, for this build and for the installed package.
-#
+# Defines protobuf::libprotobuf and hingerot::grpc, for this build and for the installed package.
+# Sets hingerot_grpc_missing to the names of those that are not installed.
+
+# From release 22, only Protobuf's own package knows that it needs Abseil. Debian's has none.
+if(NOT TARGET protobuf::libprotobuf)
+  find_package(Protobuf CONFIG QUIET)
+endif()
+if(NOT TARGET protobuf::libprotobuf)
+  find_package(Protobuf MODULE QUIET)
+endif()
+
 # gRPC's own CMake package fails without its protoc plugins. pkg_check_modules asks a dozen
 # questions, and pkgconf 1.8 takes over a second for each with Abseil's many modules. So ask once.
-
 if(NOT HINGEROT_GRPC_FLAGS AND PKG_CONFIG_EXECUTABLE)
   block()
     set(saved "$ENV{PKG_CONFIG_PATH}")
@@ -26,4 +34,12 @@ if(HINGEROT_GRPC_FLAGS AND NOT TARGET hingerot::grpc)
     target_compile_options(hingerot::grpc INTERFACE ${compile})
     target_link_libraries(hingerot::grpc INTERFACE ${link})
   endblock()
+endif()
+
+set(hingerot_grpc_missing "")
+if(NOT TARGET protobuf::libprotobuf)
+  list(APPEND hingerot_grpc_missing Protobuf)
+endif()
+if(NOT TARGET hingerot::grpc)
+  list(APPEND hingerot_grpc_missing grpc++)
 endif()

@@ -31,7 +31,7 @@ spec:
             matchLabels: {app.kubernetes.io/name: hingerot}
       containers:
         - name: server
-          image: hingerot:0.1.0
+          image: hingerot:0.2.0
           env:
             - {name: HINGEROT_METRICS_LISTEN, value: "0.0.0.0:9464"}
             - {name: HINGEROT_LOG_FORMAT, value: json}

@@ -1,8 +1,7 @@
-find_package(Protobuf REQUIRED)
-include(hingerotGrpc)
-if(NOT TARGET hingerot::grpc)
-  message(FATAL_ERROR "pkg-config does not find grpc++. Install gRPC, or build only the core "
-                      "with -DHINGEROT_BUILD_SERVICE=OFF.")
+if(hingerot_grpc_missing)
+  list(JOIN hingerot_grpc_missing " and " missing)
+  message(FATAL_ERROR "Cannot find ${missing}. Install gRPC and Protocol Buffers, or build only "
+                      "the core with -DHINGEROT_BUILD_SERVICE=OFF.")
 endif()
 # A prebuilt gRPC has no sanitizer, and its headers change the size of a mutex under one.
 set_property(TARGET hingerot::grpc APPEND PROPERTY

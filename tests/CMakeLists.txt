@@ -25,7 +25,7 @@ if(HINGEROT_BUILD_TESTS)
 
   # hingerot_add_pytest(NAME PATH): tests that drive the built programs from outside.
   function(hingerot_add_pytest name path)
-    add_test(NAME ${name} COMMAND /usr/bin/python3 -B -m pytest -q -rs -p no:cacheprovider
+    add_test(NAME ${name} COMMAND ${HINGEROT_PYTHON} -B -m pytest -q -rs -p no:cacheprovider
                                   ${CMAKE_CURRENT_SOURCE_DIR}/${path})
     set_tests_properties(${name} PROPERTIES ENVIRONMENT "${test_environment}" TIMEOUT 900)
   endfunction()
@@ -42,6 +42,9 @@ if(HINGEROT_BUILD_TESTS)
     add_subdirectory(cli)
     add_subdirectory(e2e)
     add_subdirectory(packaging)
+  endif()
+  if(HINGEROT_BUILD_PYTHON AND HINGEROT_BUILD_CLI)
+    add_subdirectory(python)
   endif()
 endif()
 if(HINGEROT_BUILD_BENCHMARKS)
