@@ -15,7 +15,7 @@ set_source_files_properties(src/runtime/version.cc PROPERTIES
   COMPILE_DEFINITIONS HINGEROT_VERSION="${PROJECT_VERSION}")
 
 # Each part uses only those before it.
-foreach(part runtime exact grid hinges redraw picture sweep align)
+foreach(part runtime exact grid hinges redraw shear picture sweep align)
   add_subdirectory(src/${part})
 endforeach()
 

@@ -1,3 +1,3 @@
-foreach(part runtime exact hinges redraw picture sweep align)
+foreach(part runtime exact hinges redraw shear picture sweep align)
   add_subdirectory(${part})
 endforeach()

@@ -110,21 +110,93 @@ std::vector<uint8_t> Repeated(const std::vector<uint8_t>& fill, int64_t times) {
   return bytes;
 }
 
+// The one of `count` lines that numpy.pad shows at `index`, found by going back a copy at a time.
+int Padded(const std::string& border, int index, int count) {
+  if (border == "constant") return index;
+  if (border == "edge" || count == 1) return std::clamp(index, 0, count - 1);
+  while (index < 0 || index >= count) {
+    if (border == "wrap") {
+      index += index < 0 ? count : -count;
+    } else if (border == "reflect") {
+      index = index < 0 ? -index : 2 * (count - 1) - index;
+    } else if (border == "symmetric") {
+      index = index < 0 ? -1 - index : 2 * count - 1 - index;
+    } else {
+      throw std::invalid_argument(border);
+    }
+  }
+  return index;
+}
+
+Xy PaddedPoint(const std::string& border, Cells cells, Xy z) {
+  const auto [left, top] = cells.top_left;
+  return {left + 2 * Padded(border, (z[0] - left) / 2, cells.width),
+          top - 2 * Padded(border, (top - z[1]) / 2, cells.height)};
+}
+
+// 2·⟨factor·line/2⟩: how many half pixels a line slides.
+int Slide(const Real& factor, int line) {
+  const Real product = factor * line;
+  return sgn(product) * FloorToLattice(abs(product) + Whole(1), 0);
+}
+
+// The shear map of |α|, for α reduced to (−180°, 180°].
+struct Shears {
+  explicit Shears(const Real& radians) {
+    const Real pi = Pi(), tolerance = Power(-400);
+    Real alpha = radians % (2 * pi);
+    if (alpha > pi + tolerance) alpha -= 2 * pi;
+    if (alpha < tolerance - pi) alpha += 2 * pi;
+    negative = alpha < -tolerance;
+    Real beta = abs(alpha);
+    for (; beta > pi / 4 + tolerance; beta -= pi / 2) ++quarters;
+    is_quarter_turn = abs(beta) < tolerance;
+    t = Apply([](mpfr_t a, mpfr_t) { mpfr_tan(a, a, MPFR_RNDN); }, beta / 2);
+    s = Apply([](mpfr_t a, mpfr_t) { mpfr_sin(a, a, MPFR_RNDN); }, beta);
+  }
+
+  Xy Do(Xy z) const {
+    for (int i = 0; i < quarters; ++i) z = {-z[1], z[0]};
+    z[0] -= Slide(t, z[1]);
+    z[1] += Slide(s, z[0]);
+    z[0] -= Slide(t, z[1]);
+    return z;
+  }
+
+  Xy Undo(Xy z) const {
+    z[0] += Slide(t, z[1]);
+    z[1] -= Slide(s, z[0]);
+    z[0] += Slide(t, z[1]);
+    for (int i = 0; i < quarters; ++i) z = {z[1], -z[0]};
+    return z;
+  }
+
+  bool negative = false, is_quarter_turn = false;
+  int quarters = 0;
+  Real t, s;
+};
+
 }  // namespace
 
 struct Turn::Numbers {
   Real cos, sin, minus_sin;
+  Shears shears;
 };
 
 Turn::Turn(const std::string& angle) {
   const Real radians = Radians(angle);
   const Real cos = Apply([](mpfr_t a, mpfr_t) { mpfr_cos(a, a, MPFR_RNDN); }, radians);
   const Real sin = Apply([](mpfr_t a, mpfr_t) { mpfr_sin(a, a, MPFR_RNDN); }, radians);
-  numbers_ = std::make_shared<Numbers>(Numbers{cos, sin, -sin});
+  numbers_ = std::make_shared<Numbers>(Numbers{cos, sin, -sin, Shears(radians)});
 }
 
 Xy Turn::Map(Xy z) const { return Nearest(z, numbers_->cos, numbers_->sin); }
 Xy Turn::InverseMap(Xy w) const { return Nearest(w, numbers_->cos, numbers_->minus_sin); }
+
+Xy Turn::ShearMap(Xy z) const {
+  const Shears& shears = numbers_->shears;
+  return shears.negative ? shears.Undo(z) : shears.Do(z);
+}
 
 Cells Turn::Fit(Cells source) const {
   std::vector<Real> xs, ys;
@@ -144,11 +216,35 @@ Cells Turn::Fit(Cells source) const {
   return {{left, top}, (right - left) / 2 + 1, (top - bottom) / 2 + 1};
 }
 
+Cells Turn::ShearFit(Cells source) const {
+  std::vector<int> xs, ys;
+  for (int64_t pixel = 0; pixel < Count(source); ++pixel) {
+    const auto [x, y] = ShearMap(PointOf(source, pixel));
+    xs.push_back(x), ys.push_back(y);
+    if (!numbers_->shears.is_quarter_turn) xs.push_back(-x), ys.push_back(-y);
+  }
+  const auto [left, right] = std::ranges::minmax(xs);
+  const auto [bottom, top] = std::ranges::minmax(ys);
+  return {{left, top}, (right - left) / 2 + 1, (top - bottom) / 2 + 1};
+}
+
+std::vector<uint8_t> Turn::Sheared(const std::vector<uint8_t>& image, Cells source, Cells canvas,
+                                   const std::vector<uint8_t>& fill) const {
+  std::vector<uint8_t> out = Repeated(fill, Count(canvas));
+  for (int64_t pixel = 0; pixel < Count(source); ++pixel) {
+    const int64_t cell = IndexOf(canvas, ShearMap(PointOf(source, pixel)));
+    if (cell >= 0) std::copy_n(&image[pixel * fill.size()], fill.size(), &out[cell * fill.size()]);
+  }
+  return out;
+}
+
 std::vector<uint8_t> Turn::Filled(const std::vector<uint8_t>& image, Cells source, Cells canvas,
-                                  const std::vector<uint8_t>& fill) const {
+                                  const std::vector<uint8_t>& fill,
+                                  const std::string& border) const {
   std::vector<uint8_t> out = Repeated(fill, Count(canvas));
   for (int64_t cell = 0; cell < Count(canvas); ++cell) {
-    const int64_t pixel = IndexOf(source, InverseMap(PointOf(canvas, cell)));
+    const int64_t pixel =
+        IndexOf(source, PaddedPoint(border, source, InverseMap(PointOf(canvas, cell))));
     if (pixel >= 0) std::copy_n(&image[pixel * fill.size()], fill.size(), &out[cell * fill.size()]);
   }
   return out;

@@ -30,13 +30,21 @@ class Turn {
 
   Xy Map(Xy z) const;         // [z·e^(iα)]
   Xy InverseMap(Xy w) const;  // [w·e^(−iα)]
+  Xy ShearMap(Xy z) const;    // B(α)(z)
 
   // Every cell whose middle lies in the bounding box of the turned outline of `source`.
   Cells Fit(Cells source) const;
+  // The least cells, symmetric about the center, that hold every pixel after the shears. At a
+  // multiple of 90° they need not be symmetric.
+  Cells ShearFit(Cells source) const;
 
-  // Pictures of `image`, whose pixels are as long as `fill`. Layers returns both layers.
+  // Pictures of `image`, whose pixels are as long as `fill`. Layers returns both layers. `border`
+  // is a mode of numpy.pad: constant, edge, reflect, symmetric or wrap.
   std::vector<uint8_t> Filled(const std::vector<uint8_t>& image, Cells source, Cells canvas,
-                              const std::vector<uint8_t>& fill) const;
+                              const std::vector<uint8_t>& fill,
+                              const std::string& border = "constant") const;
+  std::vector<uint8_t> Sheared(const std::vector<uint8_t>& image, Cells source, Cells canvas,
+                               const std::vector<uint8_t>& fill) const;
   std::vector<uint8_t> Layers(const std::vector<uint8_t>& image, Cells source, Cells canvas,
                               const std::vector<uint8_t>& fill) const;
 
