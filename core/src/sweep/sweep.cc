@@ -9,6 +9,7 @@
 #include "core/src/sweep/hinge_frames.h"
 #include "core/src/sweep/scene.h"
 #include "core/src/sweep/timeline.h"
+#include "hingerot/core/errors.h"
 #include "hingerot/core/hinge_search.h"
 #include "hingerot/core/rotation_map.h"
 #include "hingerot/core/status_macros.h"
@@ -78,8 +79,10 @@ class Sweep::Engine {
               .error_bound_degrees = line.error_bound_degrees,
               .steps = ShouldStep(shape, line, options.route)};
     if (shape.cells > UINT32_MAX) {
-      return absl::ResourceExhaustedError(absl::StrCat("a frame would have ", shape.cells,
-                                                       " cells, past the limit of ", UINT32_MAX));
+      return Blame(
+          absl::ResourceExhaustedError(absl::StrCat("a frame would have ", shape.cells,
+                                                    " cells, past the limit of ", UINT32_MAX)),
+          {reasons::kTooLarge});
     }
     if (info.steps) HINGEROT_RETURN_IF_ERROR(ValidateSteppable(shape.disk.radius));
     CountFrames(line, info);
@@ -95,7 +98,7 @@ class Sweep::Engine {
     const Position& position = options.position;
     const bool at_hinge = line.every_hinge && position.done > 1;
     if (position.done > line.most_frames || position.hinge.has_value() != at_hinge) {
-      return absl::InvalidArgumentError("position: it does not belong to this request");
+      return ForeignPositionError();
     }
     HINGEROT_ASSIGN_OR_RETURN(Angle angle,
                               ResumeAngle(shape.disk, line.angles.first, line.end, position));

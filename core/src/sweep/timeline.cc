@@ -5,6 +5,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "core/src/exact/angle_rep.h"
+#include "hingerot/core/errors.h"
 #include "hingerot/core/status_macros.h"
 
 namespace hingerot {
@@ -16,18 +17,21 @@ constexpr double kStandInsPerStride = 100;
 
 absl::StatusOr<Angle> StrideOf(const Schedule& schedule, const Angle& to) {
   if (const auto* frames = std::get_if<Schedule::Frames>(&schedule.pace)) {
-    if (frames->count == 0) return absl::InvalidArgumentError("frames: there must be at least 1");
+    if (frames->count == 0) {
+      return InField("frames", absl::InvalidArgumentError("there must be at least 1"));
+    }
     const std::optional<Angle> length = to.Plus(-schedule.from);
     if (length && length->IsDegrees()) return length->DividedBy(frames->count);
-    return absl::InvalidArgumentError(
-        "frames: the range is no rational number of degrees long, so it cannot be divided "
-        "exactly; give a step instead");
+    return InField("frames",
+                   absl::InvalidArgumentError(
+                       "the range is no rational number of degrees long, so it cannot be divided "
+                       "exactly; give a step instead"));
   }
   const Angle& stride = std::get<Schedule::Stride>(schedule.pace).angle;
   if (stride.hinge()) {
-    return absl::InvalidArgumentError("step: multiples of a hinge have no exact form");
+    return InField("step", absl::InvalidArgumentError("multiples of a hinge have no exact form"));
   }
-  if (stride == Angle()) return absl::InvalidArgumentError("step: it must not be 0");
+  if (stride == Angle()) return InField("step", absl::InvalidArgumentError("it must not be 0"));
   return (stride < Angle()) == (to < schedule.from) ? stride : -stride;
 }
 
@@ -41,8 +45,9 @@ absl::StatusOr<BoundedAngle> StandInFor(const Angle& angle, const Angle& stride,
   if (const double bound = DistanceBound(decimal, angle); bound < tolerance) {
     return BoundedAngle{decimal, bound};
   }
-  return absl::OutOfRangeError(
-      "step: it is too small to add to this first angle; start from a number of degrees");
+  return InField("step",
+                 absl::OutOfRangeError(
+                     "it is too small to add to this first angle; start from a number of degrees"));
 }
 
 absl::StatusOr<Progression> MakeProgression(const Angle& first, const Angle& stride,
@@ -73,8 +78,9 @@ absl::StatusOr<uint64_t> CountShortOf(const Progression& angles, const Angle& to
   const uint64_t digits = stride.IsDegrees() ? 0 : 3 * stride.rep().c.get_str().size();
   const uint64_t most = digits == 0 ? kMaxFrames : kMaxAccumulatedAngleCharacters / 2 / digits;
   if (limit > most && inside(most)) {
-    return absl::OutOfRangeError(absl::StrCat("step: this step is limited to ", most,
-                                              " frames; narrow the range or set a limit"));
+    return InField("step",
+                   absl::OutOfRangeError(absl::StrCat("this step is limited to ", most,
+                                                      " frames; narrow the range or set a limit")));
   }
   uint64_t low = 1;
   for (uint64_t high = std::min(most, limit); low < high;) {
@@ -107,8 +113,9 @@ absl::Status SpaceEvenly(const Schedule& schedule, const Angle& to, uint64_t lim
   if (AreShortEnough(angles, line.most_frames)) return absl::OkStatus();
   HINGEROT_ASSIGN_OR_RETURN(angles.stand_in, StandInFor(angles.first, stride, lattice));
   if (AreShortEnough(angles, line.most_frames)) return absl::OkStatus();
-  return absl::OutOfRangeError(absl::StrCat("step: the frames' angles would be past the limit of ",
-                                            kMaxAccumulatedAngleCharacters, " characters"));
+  return InField(
+      "step", absl::OutOfRangeError(absl::StrCat("the frames' angles would be past the limit of ",
+                                                 kMaxAccumulatedAngleCharacters, " characters")));
 }
 
 }  // namespace
@@ -136,7 +143,9 @@ absl::StatusOr<Timeline> Timeline::Resolve(const Schedule& schedule, const Bound
   HINGEROT_RETURN_IF_ERROR(ValidateRange(schedule.from, to));
   if (std::holds_alternative<Schedule::Single>(schedule.pace)) return line;
   if (to == schedule.from) {
-    return absl::InvalidArgumentError("the range of angles is empty: it ends where it starts");
+    return Blame(
+        absl::InvalidArgumentError("the range of angles is empty: it ends where it starts"),
+        {reasons::kBadRange, "to_angle"});
   }
 
   if (const auto* every = std::get_if<Schedule::EveryHinge>(&schedule.pace)) {
@@ -158,6 +167,11 @@ absl::StatusOr<Timeline> Timeline::Resolve(const Schedule& schedule, const Bound
   return line;
 }
 
+absl::Status ForeignPositionError() {
+  const absl::Status status = absl::InvalidArgumentError("it does not belong to this request");
+  return InField("position", Blame(status, {reasons::kForeignPosition}));
+}
+
 absl::StatusOr<Angle> ResumeAngle(Disk disk, const Angle& from, const Angle& to,
                                   const Position& position) {
   if (!position.hinge) return from;
@@ -168,7 +182,7 @@ absl::StatusOr<Angle> ResumeAngle(Disk disk, const Angle& from, const Angle& to,
     const Angle angle = *Angle::FromHinge(hinge, position.side).Plus(turns);
     if (std::min(from, to) <= angle && angle <= std::max(from, to)) return angle;
   }
-  return absl::InvalidArgumentError("position: it does not belong to this request");
+  return ForeignPositionError();
 }
 
 }  // namespace hingerot

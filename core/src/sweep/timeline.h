@@ -32,4 +32,7 @@ struct Timeline {
   Angle end;
 };
 
+// The refusal of a position that the request at hand cannot have given.
+absl::Status ForeignPositionError();
+
 }  // namespace hingerot

@@ -24,7 +24,8 @@ struct Schedule {
   struct Stride {
     Angle angle;
   };
-  // The frame at `from`, then the frame just past each hinge, and perhaps the one on it.
+  // The frame at `from`, then the frame just past each hinge, and perhaps the one on it. In kShear
+  // mode, each picture that differs from the one before; `at_hinges` adds none.
   struct EveryHinge {
     bool at_hinges = false;
   };
@@ -36,6 +37,15 @@ struct Schedule {
   uint64_t limit = 0;  // The most frames, or 0 for no limit.
 };
 
+// The angle of a frame past a shear hinge: 90°·quarters + digits / 10^decimals degrees above the
+// whole turns of the sweep's first angle. It has no padding, and a sweep checks any value.
+struct ShearAngle {
+  int64_t digits = 0;
+  int32_t decimals = 0;
+  int32_t quarters = 0;
+  friend bool operator==(ShearAngle, ShearAngle) = default;
+};
+
 // A point between two frames of a sweep, or between two hinges of a list.
 struct Position {
   uint64_t done = 0;  // Frames or hinges before it.
@@ -44,6 +54,8 @@ struct Position {
   std::optional<Hinge> hinge = std::nullopt;
   int64_t turn = 0;
   Side side = Side::kOn;
+  // In place of those three, if it was past a shear hinge.
+  std::optional<ShearAngle> shear = std::nullopt;
 };
 
 // The angle from which a cursor over [from, to) goes on after `position`. INVALID_ARGUMENT if no

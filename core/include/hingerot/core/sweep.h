@@ -28,7 +28,8 @@ struct SweepOptions {
 
 // One key frame, or deltas for one or more frames. Its spans last until the next Sweep::Next.
 struct Batch {
-  // Deltas for several frames stay under this many bytes, counting 17 for each frame.
+  // Deltas for several frames stay under this many bytes, counting 17 for each frame, or 48 for one
+  // past a shear hinge.
   static constexpr size_t kMaxBytes = size_t{512} << 10;
 
   uint64_t first_index = 0;
@@ -45,10 +46,12 @@ struct Batch {
   std::span<const uint8_t> values;
   std::span<const uint32_t> ends;
 
-  // The angle of a single frame, or else the hinge and side of each.
+  // The angle of a single frame, or else the hinge and side of each, or else, past shear hinges,
+  // the angle of each: a short decimal number of degrees at which the picture is that frame.
   std::optional<Angle> angle;
   std::span<const Triple> hinges;
   std::span<const Side> sides;
+  std::span<const Angle> angles;
 
   Position position;  // Just after this batch.
 };
