@@ -1,5 +1,7 @@
 #include "client/src/connection.h"
 
+#include <arpa/inet.h>
+
 #include <algorithm>
 #include <cerrno>
 #include <cstdio>
@@ -7,8 +9,11 @@
 #include <system_error>
 
 #include "absl/strings/ascii.h"
+#include "absl/strings/escaping.h"
 #include "absl/strings/match.h"
+#include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
+#include "absl/strings/str_split.h"
 #include "absl/strings/strip.h"
 
 namespace hingerot::client::internal {
@@ -40,8 +45,68 @@ absl::Status ReadPem(const std::string& path, const char* what, std::string& con
       absl::StrCat("cannot use ", what, " ", path, ": it is not in PEM format"));
 }
 
+// What is wrong with HOST or HOST:PORT, or null. Without a port, gRPC takes 443.
+const char* EndpointFault(absl::string_view text) {
+  if (std::any_of(text.begin(), text.end(), [](unsigned char c) { return c <= ' '; })) {
+    return "it holds a space or a control character";
+  }
+  size_t host_size = std::min(text.find(':'), text.size());
+  if (absl::StartsWith(text, "[")) {
+    host_size = text.find(']') + 1;
+    if (host_size == 0) return "its [ has no ]";
+  } else if (std::count(text.begin(), text.end(), ':') > 1) {
+    in6_addr ipv6;
+    const std::string bare(text.substr(0, text.find('%')));
+    return inet_pton(AF_INET6, bare.c_str(), &ipv6) == 1 ? nullptr : "it has too many colons";
+  }
+  const absl::string_view host = text.substr(0, host_size);
+  absl::string_view port = text.substr(host_size);
+  if (host.empty() || host == "[]") return "it has no host";
+  // A resolver would read a lone port as an IPv4 address.
+  if (port.empty() && std::all_of(host.begin(), host.end(), absl::ascii_isdigit)) {
+    return "it has no host";
+  }
+  if (absl::StrContains(host, '/')) return "its host holds a /";
+  if (port.empty() || port == ":http" || port == ":https") return nullptr;
+  if (port == ":") return "it has no port after the colon";
+  uint32_t number = 0;
+  const bool valid = absl::ConsumePrefix(&port, ":") && absl::SimpleAtoi(port, &number) &&
+                     number >= 1 && number <= 65535;
+  return valid ? nullptr : "its port is not a number from 1 to 65535";
+}
+
+// The same for any gRPC target. Those of other resolvers, such as xds:///name, are their affair.
+const char* TargetFault(absl::string_view text) {
+  if (absl::ConsumePrefix(&text, "unix:") || absl::ConsumePrefix(&text, "unix-abstract:")) {
+    return text.empty() ? "it names no socket" : nullptr;
+  }
+  if (absl::ConsumePrefix(&text, "ipv4:") || absl::ConsumePrefix(&text, "ipv6:")) {
+    text.remove_prefix(std::min(text.find_first_not_of('/'), text.size()));
+    for (const absl::string_view endpoint : absl::StrSplit(text, ',')) {
+      if (const char* fault = EndpointFault(endpoint)) return fault;
+    }
+    return nullptr;
+  }
+  if (absl::StartsWith(text, "dns:")) {
+    if (absl::StrContains(text, '/')) return EndpointFault(text.substr(text.rfind('/') + 1));
+    return EndpointFault(text.substr(4));
+  }
+  for (const char* scheme : {"http://", "https://", "grpc://", "grpcs://", "tcp://"}) {
+    if (absl::StartsWithIgnoreCase(text, scheme)) return "it is a URL";
+  }
+  const size_t scheme_end = text.find(":/");
+  const bool foreign = (scheme_end != text.npos && absl::ascii_isalpha(text.front())) ||
+                       absl::StartsWith(text, "xds:") || absl::StartsWith(text, "vsock:");
+  return foreign ? nullptr : EndpointFault(text);
+}
+
 absl::Status CheckConsistent(const ConnectionOptions& options) {
   if (options.address.empty()) return absl::InvalidArgumentError("the server's address is empty");
+  if (const char* fault = TargetFault(TidyAddress(options.address))) {
+    return absl::InvalidArgumentError(
+        absl::StrCat("cannot use the server's address '", absl::Utf8SafeCHexEscape(options.address),
+                     "': ", fault, "; expected HOST:PORT, such as 127.0.0.1:50051"));
+  }
   if (options.tls_cert_file.empty() != options.tls_key_file.empty()) {
     return absl::InvalidArgumentError("a TLS certificate and its key must be given together");
   }
@@ -52,6 +117,15 @@ absl::Status CheckConsistent(const ConnectionOptions& options) {
 }
 
 }  // namespace
+
+std::string TidyAddress(const std::string& address) {
+  if (absl::StartsWith(address, "unix:") || absl::StartsWith(address, "unix-abstract:")) {
+    return address;
+  }
+  absl::string_view text = absl::StripTrailingAsciiWhitespace(address);
+  if (!absl::StrContains(text, ":/")) absl::ConsumeSuffix(&text, "/");
+  return std::string(text);
+}
 
 absl::StatusOr<Credentials> LoadCredentials(const ConnectionOptions& options) {
   if (absl::Status status = CheckConsistent(options); !status.ok()) return status;

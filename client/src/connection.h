@@ -16,6 +16,10 @@ struct Credentials {
   std::string token;
 };
 
+// The address without what pasting leaves at its end: blanks, a carriage return, or a / after a
+// port.
+std::string TidyAddress(const std::string& address);
+
 absl::StatusOr<Credentials> LoadCredentials(const ConnectionOptions& options);
 
 }  // namespace hingerot::client::internal

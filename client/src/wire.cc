@@ -9,13 +9,14 @@
 #include "google/protobuf/io/coded_stream.h"
 #include "google/protobuf/io/zero_copy_stream.h"
 #include "google/protobuf/io/zero_copy_stream_impl_lite.h"
-#include "google/protobuf/wire_format_lite.h"
 
 namespace hingerot::client::internal {
 namespace {
 
 namespace io = google::protobuf::io;
-using Wire = google::protobuf::internal::WireFormatLite;
+
+// A tag is a field's number, followed by three bits of this.
+enum WireType : uint32_t { kVarint, kFixed64, kDelimited, kStartGroup, kEndGroup, kFixed32 };
 
 class PiecesInput final : public io::ZeroCopyInputStream {
  public:
@@ -111,11 +112,37 @@ bool TakeBytes(io::CodedInputStream& input, int size, Pieces& out) {
   return true;
 }
 
+// Passes over the value that follows `tag`.
+bool SkipField(io::CodedInputStream& input, uint32_t tag) {
+  if (tag >> 3 == 0) return false;
+  uint64_t value = 0;
+  int size = 0;
+  switch (tag & 7) {
+    case kVarint:
+      return input.ReadVarint64(&value);
+    case kFixed64:
+      return input.Skip(8);
+    case kFixed32:
+      return input.Skip(4);
+    case kDelimited:
+      return input.ReadVarintSizeAsInt(&size) && input.Skip(size);
+    case kStartGroup:
+      if (!input.IncrementRecursionDepth()) return false;
+      for (uint32_t inner = 0; (inner = input.ReadTag()) != tag - kStartGroup + kEndGroup;) {
+        if (!SkipField(input, inner)) return false;
+      }
+      input.DecrementRecursionDepth();
+      return true;
+    default:
+      return false;
+  }
+}
+
 // Where the next occurrence of a field goes, or null if it is unknown. As in any parser of the
 // format, the occurrences of a message merge, and the last `bytes` value wins.
 Pieces* Destination(uint32_t tag, Parts& parts) {
-  if (Wire::GetTagWireType(tag) != Wire::WIRETYPE_LENGTH_DELIMITED) return nullptr;
-  switch (Wire::GetTagFieldNumber(tag)) {
+  if ((tag & 7) != kDelimited) return nullptr;
+  switch (tag >> 3) {
     case 1:
       parts.has_shape = true;
       return &parts.shape;
@@ -173,7 +200,7 @@ absl::StatusOr<Parts> SplitResponse(const Pieces& message) {
   while (const uint32_t tag = input.ReadTag()) {
     Pieces* const destination = Destination(tag, parts);
     int size = 0;
-    const bool read = destination == nullptr ? Wire::SkipField(&input, tag)
+    const bool read = destination == nullptr ? SkipField(input, tag)
                                              : input.ReadVarintSizeAsInt(&size) &&
                                                    TakeBytes(input, size, *destination);
     if (!read) return Unparsable();
@@ -202,7 +229,9 @@ SharedPiece SerializeField(int number, const std::string& value) {
   {
     io::StringOutputStream output(bytes.get());
     io::CodedOutputStream coded(&output);
-    Wire::WriteBytes(number, value, &coded);
+    coded.WriteTag(static_cast<uint32_t>(number) << 3 | kDelimited);
+    coded.WriteVarint64(value.size());
+    coded.WriteString(value);
   }
   return {*bytes, bytes};
 }

@@ -1,10 +1,13 @@
 // The library against a mock server on a loopback socket.
+#include "client/src/connection.h"
+
 #include <grpcpp/health_check_service_interface.h>
 #include <grpcpp/server.h>
 #include <grpcpp/server_builder.h>
 #include <gtest/gtest.h>
 
 #include <atomic>
+#include <filesystem>
 #include <fstream>
 #include <future>
 #include <thread>
@@ -12,6 +15,7 @@
 #include "hingerot/client/channel.h"
 #include "hingerot/client/client.h"
 #include "hingerot/v1/rotation.grpc.pb.h"
+#include "tests/client/certificates.h"
 
 namespace hingerot::client {
 namespace {
@@ -70,8 +74,7 @@ class Connection : public ::testing::Test {
     grpc::EnableDefaultHealthCheckService(true);
     service_ = std::make_unique<MockService>();
     grpc::ServerBuilder builder;
-    builder.AddListeningPort("127.0.0.1:" + std::to_string(port_),
-                             grpc::InsecureServerCredentials(), &port_);
+    builder.AddListeningPort("127.0.0.1:" + std::to_string(port_), credentials_, &port_);
     server_ = builder.RegisterService(service_.get()).BuildAndStart();
     options_.address = "127.0.0.1:" + std::to_string(port_);
   }
@@ -90,6 +93,7 @@ class Connection : public ::testing::Test {
     return request;
   }
 
+  std::shared_ptr<grpc::ServerCredentials> credentials_ = grpc::InsecureServerCredentials();
   std::unique_ptr<MockService> service_;
   std::unique_ptr<grpc::Server> server_;
   int port_ = 0;
@@ -154,6 +158,12 @@ TEST_F(Connection, NoServerIsNamedByItsAddress) {
       << status;
 }
 
+TEST_F(Connection, APastedAddressWorks) {
+  for (const char* end : {" ", "\r", "/"}) {
+    EXPECT_TRUE(Client::Connect({.address = options_.address + end}).value().CheckHealth().ok());
+  }
+}
+
 TEST_F(Connection, HealthFollowsTheServer) {
   EXPECT_TRUE(Connect().CheckHealth().ok());
   EXPECT_TRUE(AdoptChannel(server_->InProcessChannel({})).CheckHealth().ok());
@@ -170,6 +180,114 @@ TEST_F(Connection, TokensAreCleanedAndChecked) {
   EXPECT_TRUE(absl::IsInvalidArgument(Client::Connect(options_).status()));
   std::remove(std::exchange(options_.token_file, "").c_str());
   EXPECT_FALSE(Client::Connect(options_).ok());
+}
+
+// Mutual TLS, with every certificate sound until a test spoils one.
+class Tls : public Connection {
+ protected:
+  Tls() { std::filesystem::create_directories(folder_); }
+  ~Tls() override { std::filesystem::remove_all(folder_); }
+
+  // Why the client cannot connect, or "".
+  std::string Failure() {
+    Stop();
+    grpc::SslServerCredentialsOptions tls(
+        GRPC_SSL_REQUEST_AND_REQUIRE_CLIENT_CERTIFICATE_AND_VERIFY);
+    tls.pem_root_certs = ca_.pem();
+    tls.pem_key_cert_pairs.push_back({served_.key_pem(), served_.pem() + issuers_});
+    credentials_ = grpc::SslServerCredentials(tls);
+    Start();
+    options_.tls_ca_file = Saved("ca", trusted_);
+    options_.tls_cert_file = Saved("cert", own_.pem());
+    options_.tls_key_file = Saved("key", own_.key_pem());
+    // On a busy machine, a handshake may outlast the first few waits.
+    for (options_.connect_timeout = 100ms;; options_.connect_timeout *= 2) {
+      std::string why(Connect().CheckHealth().message());
+      why.erase(0, ("cannot connect to " + options_.address + ": ").size());
+      if (why != "no answer in time" || options_.connect_timeout > 10s) return why;
+    }
+  }
+
+  std::string Saved(const char* name, const std::string& text) const {
+    std::ofstream(folder_ / name) << text;
+    return folder_ / name;
+  }
+
+  const std::filesystem::path folder_ = ::testing::TempDir() + "tls" + std::to_string(port_);
+  Certificate ca_{"ca", 2000, 2999};
+  Certificate served_{"server", 2000, 2999, &ca_};
+  Certificate own_{"client", 2000, 2999, &ca_};
+  std::string issuers_;
+  std::string trusted_ = ca_.pem();
+};
+
+TEST_F(Tls, SoundCertificatesConnect) { EXPECT_EQ(Failure(), ""); }
+
+TEST_F(Tls, TheServersDatesAreNamed) {
+  served_ = Certificate("server", 2000, 2020, &ca_);
+  EXPECT_EQ(Failure(), "its certificate expired on 2020-01-01 at 00:00:00 UTC");
+  served_ = Certificate("server", 2900, 2999, &ca_);
+  EXPECT_EQ(Failure(), "its certificate is not valid until 2900-01-01 at 00:00:00 UTC");
+  const Certificate issuer("issuer", 2000, 2021, &ca_);
+  served_ = Certificate("server", 2000, 2999, &issuer);
+  issuers_ = issuer.pem();
+  EXPECT_EQ(Failure(), "an issuer of its certificate expired on 2021-01-01 at 00:00:00 UTC");
+}
+
+TEST_F(Tls, TheClientsDatesAreNamed) {
+  own_ = Certificate("client", 2000, 2022, &ca_);
+  EXPECT_EQ(Failure(), "this client's certificate expired on 2022-01-01 at 00:00:00 UTC");
+}
+
+TEST_F(Tls, AnExpiredAuthorityIsNamedOnlyIfItIsAllThatIsTrusted) {
+  const Certificate old("old", 2000, 2023);
+  served_ = Certificate("server", 2000, 2999, &old);
+  trusted_ = old.pem();
+  EXPECT_EQ(Failure(), "the certificate in the CA file expired on 2023-01-01 at 00:00:00 UTC");
+  trusted_ += ca_.pem();
+  EXPECT_EQ(Failure(),
+            "the TLS handshake failed; check that it uses TLS and that its CA is trusted");
+}
+
+TEST_F(Tls, AnotherNameIsNamed) {
+  options_.tls_server_name = "other";
+  EXPECT_EQ(Failure(), "its certificate is for another name");
+}
+
+TEST(Addresses, ThatCannotWorkAreRefusedWithTheCause) {
+  for (const auto& [address, cause] : std::initializer_list<std::pair<const char*, const char*>>{
+           {"127.0.0.1:", "no port"},
+           {"[::1]:", "no port"},
+           {"dns:///localhost:", "no port"},
+           {"ipv4:127.0.0.1:1,127.0.0.2:", "no port"},
+           {":50051", "no host"},
+           {"50051", "no host"},
+           {"[]:1", "no host"},
+           {"127.0.0.1:0", "from 1 to 65535"},
+           {"127.0.0.1:65536", "from 1 to 65535"},
+           {"127.0.0.1:-1", "from 1 to 65535"},
+           {"localhost:port", "from 1 to 65535"},
+           {"[::1]50051", "from 1 to 65535"},
+           {"[::1:50051", "no ]"},
+           {"localhost::1", "too many colons"},
+           {"local\nhost:1", "'local\\nhost:1': it holds a space or a control"},
+           {"/run/socket", "holds a /"},
+           {"http://localhost:1", "a URL"},
+           {"unix:", "no socket"}}) {
+    const absl::Status status = Client::Connect({.address = address}).status();
+    EXPECT_TRUE(absl::IsInvalidArgument(status)) << address;
+    EXPECT_NE(status.message().find(cause), std::string::npos) << status;
+  }
+}
+
+TEST(Addresses, OfEveryFormThatGrpcKnowsAreAccepted) {
+  for (const char* address :
+       {"localhost", "localhost:https", "127.0.0.1:65535", "::1", "[::1]", "[::1]:1",
+        "dns:localhost:1", "dns:///localhost", "dns://127.0.0.1:1/localhost:1",
+        "ipv4:127.0.0.1:1,127.0.0.2:2", "ipv6:[::1]:1", "unix:a socket", "unix:///socket",
+        "unix-abstract:name", "own:///name"}) {
+    EXPECT_TRUE(internal::LoadCredentials({.address = address}).ok()) << address;
+  }
 }
 
 TEST(Addresses, AreLocalOnlyWhenTheyPlainlyAre) {
