@@ -65,6 +65,21 @@ bool IsShortEnough(const Angle& angle) {
          angle.Normalized().ToString().size() <= kMaxAccumulatedAngleCharacters;
 }
 
+// The φ between two neighboring hinges that hold or touch `angle`, in that angle's whole turn.
+BoundedAngle PhiBeside(const Angle& angle, Hinge lower, Hinge upper) {
+  Angle phi = *SimplestPythagorean({lower, upper}).Plus(angle.WholeTurns());
+  if (phi.Quadrant() == 0 && angle.Quadrant() == 3) phi = phi.PlusQuarterTurns(4);
+  return {phi, DistanceBound(phi, angle)};
+}
+
+// A hinge is taken on its own lattice and without its side, so that it has two φ to choose from.
+BoundedAngle StandIn(Lattice lattice, const Angle& term) {
+  const std::optional<Hinge> hinge = term.hinge();
+  if (!hinge) return NearbyPhi({kMaxRadius, lattice}, term);
+  return NearbyPhi({kMaxRadius, hinge->lattice()},
+                   *Angle::FromHinge(*hinge).Plus(term.WholeTurns()));
+}
+
 }  // namespace
 
 Interval Locate(Disk disk, const Angle& angle) {
@@ -103,9 +118,10 @@ BoundedAngle Representative(const Interval& interval) {
 BoundedAngle NearbyPhi(Disk disk, const Angle& angle) {
   const Hinge upper = Successor(disk, angle);
   const Hinge lower = Predecessor(disk, Angle::FromHinge(upper));
-  Angle phi = *SimplestPythagorean({lower, upper}).Plus(angle.WholeTurns());
-  if (phi.Quadrant() == 0 && angle.Quadrant() == 3) phi = phi.PlusQuarterTurns(4);
-  return {phi, DistanceBound(phi, angle)};
+  BoundedAngle phi = PhiBeside(angle, lower, upper);
+  if (!HingeAt(disk, angle)) return phi;
+  BoundedAngle before = PhiBeside(angle, Predecessor(disk, angle), lower);
+  return before.error_bound_degrees < phi.error_bound_degrees ? before : phi;
 }
 
 BoundedAngle AddThroughPhi(Disk disk, const BoundedAngle& a, const Angle& b) {
@@ -114,7 +130,7 @@ BoundedAngle AddThroughPhi(Disk disk, const BoundedAngle& a, const Angle& b) {
   // Replace one term: a hinge if the sum has no form, or else the longer one.
   const bool replace_a =
       exact ? a.angle.ToString().size() >= b.ToString().size() : a.angle.hinge().has_value();
-  const BoundedAngle phi = NearbyPhi(disk, replace_a ? a.angle : b);
+  const BoundedAngle phi = StandIn(disk.lattice, replace_a ? a.angle : b);
   const double bound = std::nextafter(a.error_bound_degrees + phi.error_bound_degrees, HUGE_VAL);
   return AddThroughPhi(disk, {phi.angle, bound}, replace_a ? b : a.angle);
 }

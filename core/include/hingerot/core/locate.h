@@ -43,16 +43,17 @@ struct BoundedAngle {
 // The angle that stands for a whole interval: its φ, or its hinge if it is one.
 BoundedAngle Representative(const Interval& interval);
 
-// The φ of the interval that holds `angle` or, on a hinge, starts at it; with the same whole turns.
-// Requires: disk.radius >= 1.
+// The φ of the interval that holds `angle`. On a hinge it is the nearer of the two beside it, since
+// one of those intervals may be a wide gap. It has the angle's whole turns. Requires: disk.radius
+// >= 1.
 BoundedAngle NearbyPhi(Disk disk, const Angle& angle);
 
 // a + b. Where the sum has an exact form of at most kMaxAccumulatedAngleCharacters, it is that,
-// with the bound of `a`. Otherwise each term that is in the way is first replaced by its NearbyPhi,
-// and the bound grows. Requires: disk.radius >= 1.
+// with the bound of `a`. Otherwise each term that is in the way is first replaced by its NearbyPhi
+// at kMaxRadius, and the bound grows. Of `disk` only the lattice counts.
 BoundedAngle AddThroughPhi(Disk disk, const BoundedAngle& a, const Angle& b);
 
-// The disk whose φ the sums for an image go through: the least that covers it, within the limits.
+// A disk for the sums of an image: the least that covers it, within the limits.
 inline Disk PhiDisk(Canvas image) {
   return {std::clamp(image.Radius(), 1, kMaxRadius), image.lattice()};
 }
