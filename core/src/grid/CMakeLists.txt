@@ -1,3 +1,4 @@
 target_sources(hingerot_core PRIVATE
   image.cc
+  inner_canvas.cc
 )

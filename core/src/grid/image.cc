@@ -6,6 +6,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
+#include "hingerot/core/errors.h"
 #include "hingerot/core/rotation.h"
 #include "hingerot/core/status_macros.h"
 
@@ -39,9 +40,9 @@ absl::Status ValidateShape(int64_t width, int64_t height, int64_t pixel_bytes) {
     return absl::OutOfRangeError(absl::StrCat("the image is ", width, "x", height,
                                               ", past the limit on a side of ", kMaxImageSide));
   }
-  if (pixel_bytes > kMaxPixelBytes) {
-    return absl::OutOfRangeError(
-        absl::StrCat("a pixel has ", pixel_bytes, " bytes, past the limit of ", kMaxPixelBytes));
+  if (pixel_bytes > kMaxWidePixelBytes) {
+    return absl::OutOfRangeError(absl::StrCat("a pixel has ", pixel_bytes,
+                                              " bytes, past the limit of ", kMaxWidePixelBytes));
   }
   return absl::OkStatus();
 }
@@ -56,15 +57,21 @@ absl::Status Validate(const ImageView& image) {
                    image.height, " pixels of ", image.pixel_bytes, " bytes need ", expected));
 }
 
+absl::Status ValidateFill(size_t fill_bytes, int32_t pixel_bytes) {
+  if (fill_bytes == static_cast<size_t>(pixel_bytes)) return absl::OkStatus();
+  return InField("fill", absl::InvalidArgumentError(absl::StrCat(
+                             "it has ", fill_bytes, " bytes, but a pixel has ", pixel_bytes)));
+}
+
 absl::StatusOr<Center> Center::FromPixels(double column, double row) {
-  const std::string name = absl::StrFormat("the center %.16g,%.16g", column, row);
+  const auto name = [&] { return absl::StrFormat("the center %.16g,%.16g", column, row); };
   if (std::abs(column) > kMaxCenterOffset || std::abs(row) > kMaxCenterOffset) {
-    return absl::OutOfRangeError(absl::StrCat(name, " is past the limit of ", kMaxCenterOffset));
+    return absl::OutOfRangeError(absl::StrCat(name(), " is past the limit of ", kMaxCenterOffset));
   }
   const double fraction = std::abs(std::fmod(column, 1));
   if ((fraction != 0 && fraction != 0.5) || fraction != std::abs(std::fmod(row, 1))) {
     return absl::InvalidArgumentError(absl::StrCat(
-        name, " is neither a pixel (two whole numbers) nor a corner (two that end in .5)"));
+        name(), " is neither a pixel (two whole numbers) nor a corner (two that end in .5)"));
   }
   return Center{static_cast<int32_t>(2 * column), static_cast<int32_t>(2 * row)};
 }
@@ -103,6 +110,12 @@ Canvas SameCanvas(Canvas source, const Angle& angle) {
   if (Rotation(angle).CompareX({1, 0}, 0) >= 0) return source;
   const HalfPoint last = source.PointAt(source.width - 1, source.height - 1);
   return {{-last.x, -last.y}, source.width, source.height};
+}
+
+Canvas SizedCanvas(Lattice lattice, int32_t width, int32_t height) {
+  const Center own = Center::Default(width, height);
+  const int32_t shift = (own.half_column & 1) - Parity(lattice);
+  return Canvas::Around({own.half_column + shift, own.half_row + shift}, width, height);
 }
 
 }  // namespace hingerot

@@ -6,6 +6,7 @@
 
 #include <cstring>
 
+#include "absl/strings/str_cat.h"
 #include "hingerot/core/status_macros.h"
 #include "hingerot/core/walk.h"
 
@@ -84,6 +85,10 @@ absl::StatusOr<LayeredImage> LayeredImage::Create(const ImageView& image, const 
                                                   const PictureOptions& options,
                                                   const Resources& resources) {
   HINGEROT_RETURN_IF_ERROR(Validate(image));
+  if (image.pixel_bytes > kMaxPixelBytes) {
+    return absl::OutOfRangeError(absl::StrCat("a pixel has ", image.pixel_bytes,
+                                              " bytes, past the limit of ", kMaxPixelBytes));
+  }
   HINGEROT_ASSIGN_OR_RETURN(
       const PicturePlan plan,
       PlanPicture(image, {.center = options.center, .fill = options.fill}, std::nullopt));

@@ -18,7 +18,7 @@ namespace {
 using Magic = std::array<char, 8>;
 constexpr Magic kMagic = {'H', 'I', 'N', 'G', 'E', 'R', 'O', 'T'};
 
-// The angle's text, the metadata, the layers and a CRC-32 of everything before it follow.
+// The angle's text, the metadata, any wide fill, the layers and a CRC-32 of all that follow.
 struct Header {
   Magic magic;
   uint32_t version;
@@ -76,7 +76,7 @@ size_t CountOtherThanFill(std::span<const uint8_t> pixels, const Layout& layout)
   size_t count = 0;
   WithCellBytes(layout.pixel_bytes, [&](auto bytes) {
     for (size_t at = 0; at < pixels.size(); at += bytes) {
-      count += CellsDiffer(&pixels[at], layout.fill.data(), bytes);
+      count += CellsDiffer(&pixels[at], layout.fill_pixel(), bytes);
     }
   });
   return count;
@@ -87,7 +87,16 @@ std::string AngleText(const StateInfo& info) {
   return Plain(info.angle.angle).Normalized().ToString();
 }
 
+size_t WideFillBytes(int32_t pixel_bytes) { return pixel_bytes > kMaxPixelBytes ? pixel_bytes : 0; }
+
 }  // namespace
+
+BoundedAngle AngleAfter(const StateInfo& info, const Angle& turn) {
+  const Center center = info.center.value_or(Center::Default(info.width, info.height));
+  const BoundedAngle sum =
+      AddThroughPhi(PhiDisk(Canvas::Around(center, info.width, info.height)), info.angle, turn);
+  return {sum.angle.Normalized(), sum.error_bound_degrees};
+}
 
 absl::StatusOr<StatePlan> PlanState(const StateInfo& info) {
   if (info.metadata.size() > kMaxMetadataBytes) {
@@ -102,12 +111,16 @@ absl::StatusOr<StatePlan> PlanState(const StateInfo& info) {
   if (!std::isfinite(info.angle.error_bound_degrees) || info.angle.error_bound_degrees < 0) {
     return absl::InvalidArgumentError("the bound on the angle's error is negative or not finite");
   }
-  const PictureOptions options{Mode::kLayers, CanvasRule::kFit, info.center, info.fill, true};
+  const PictureOptions options{.mode = Mode::kLayers,
+                               .center = info.center,
+                               .fill = info.fill,
+                               .second_layer = true,
+                               .wide_fill = info.wide_fill};
   HINGEROT_ASSIGN_OR_RETURN(
       const PicturePlan layers,
       PlanPicture({info.width, info.height, info.pixel_bytes, {}}, options, info.angle.angle));
-  return StatePlan{layers, sizeof(Header) + angle_bytes + info.metadata.size() + layers.bytes() +
-                               sizeof(Checksum)};
+  return StatePlan{layers, sizeof(Header) + angle_bytes + info.metadata.size() +
+                               WideFillBytes(info.pixel_bytes) + layers.bytes() + sizeof(Checksum)};
 }
 
 absl::Status WriteState(std::span<const uint8_t> image, const StateInfo& info,
@@ -132,15 +145,25 @@ absl::Status WriteState(std::span<const uint8_t> image, const StateInfo& info,
                 .angle_bytes = static_cast<uint32_t>(angle.size()),
                 .metadata_bytes = static_cast<uint32_t>(info.metadata.size()),
                 .fill = {}};
-  std::copy_n(info.fill.begin(), info.pixel_bytes, header.fill.begin());
+  const size_t wide_fill_bytes = WideFillBytes(info.pixel_bytes);
+  if (wide_fill_bytes == 0) std::copy_n(info.fill.begin(), info.pixel_bytes, header.fill.begin());
   std::memcpy(out.data(), &header, sizeof header);
   uint8_t* at = std::copy(angle.begin(), angle.end(), out.data() + sizeof header);
   at = std::copy(info.metadata.begin(), info.metadata.end(), at);
+  at = std::copy_n(plan.layers.layout.fill_pixel(), wide_fill_bytes, at);
   HINGEROT_RETURN_IF_ERROR(
       DrawPicture(image, plan.layers, info.angle.angle, {at, plan.layers.bytes()}, resources));
   const Checksum checksum = ChecksumOf(out.first(out.size() - sizeof(Checksum)));
   std::memcpy(at + plan.layers.bytes(), &checksum, sizeof checksum);
   return absl::OkStatus();
+}
+
+absl::StatusOr<std::vector<uint8_t>> SaveState(std::span<const uint8_t> image,
+                                               const StateInfo& info, const Resources& resources) {
+  HINGEROT_ASSIGN_OR_RETURN(const StatePlan plan, PlanState(info));
+  std::vector<uint8_t> bytes(plan.bytes);
+  HINGEROT_RETURN_IF_ERROR(WriteState(image, info, bytes, resources));
+  return bytes;
 }
 
 absl::StatusOr<State> ReadState(std::span<const uint8_t> bytes) {
@@ -154,23 +177,25 @@ absl::StatusOr<State> ReadState(std::span<const uint8_t> bytes) {
   if (!angle.ok()) return Inconsistent(angle.status().message());
 
   const std::span<const uint8_t> rest = bytes.subspan(sizeof header + text.size());
-  const StateInfo info{
-      .width = header.width,
-      .height = header.height,
-      .pixel_bytes = header.pixel_bytes,
-      .center = header.center_is_named ? std::optional(header.center) : std::nullopt,
-      .fill = header.fill,
-      .angle = {*angle, header.error_bound_degrees},
-      .sample_type = header.sample_type,
-      .metadata = rest.first(header.metadata_bytes)};
+  StateInfo info{.width = header.width,
+                 .height = header.height,
+                 .pixel_bytes = header.pixel_bytes,
+                 .center = header.center_is_named ? std::optional(header.center) : std::nullopt,
+                 .fill = header.fill,
+                 .angle = {*angle, header.error_bound_degrees},
+                 .sample_type = header.sample_type,
+                 .metadata = rest.first(header.metadata_bytes)};
   const absl::StatusOr<StatePlan> plan = PlanState(info);
   if (!plan.ok()) return Inconsistent(plan.status().message());
-  const Layout& layout = plan->layers.layout;
+  Layout layout = plan->layers.layout;
+  const size_t wide_fill_bytes = WideFillBytes(info.pixel_bytes);
+  const size_t layers_start = info.metadata.size() + wide_fill_bytes;
   if (layout.source.center() != header.center || layout.canvas != header.canvas ||
-      rest.size() != info.metadata.size() + plan->layers.bytes() + sizeof(Checksum)) {
+      rest.size() != layers_start + plan->layers.bytes() + sizeof(Checksum)) {
     return Inconsistent("its layers do not have the size that its image and angle imply");
   }
-  return State{info, layout, rest.subspan(info.metadata.size(), plan->layers.bytes())};
+  layout.wide_fill = info.wide_fill = rest.subspan(info.metadata.size(), wide_fill_bytes);
+  return State{info, layout, rest.subspan(layers_start, plan->layers.bytes())};
 }
 
 absl::Status RestoreImage(const State& state, std::span<uint8_t> image,
@@ -182,6 +207,16 @@ absl::Status RestoreImage(const State& state, std::span<uint8_t> image,
     return Inconsistent("its layers hold pixels where its angle puts none");
   }
   return absl::OkStatus();
+}
+
+absl::StatusOr<std::vector<uint8_t>> TurnState(std::span<const uint8_t> bytes, const Angle& turn,
+                                               const Resources& resources) {
+  HINGEROT_ASSIGN_OR_RETURN(const State state, ReadState(bytes));
+  std::vector<uint8_t> image(state.layout.source.cells() * state.info.pixel_bytes);
+  HINGEROT_RETURN_IF_ERROR(RestoreImage(state, image, resources));
+  StateInfo turned = state.info;
+  turned.angle = AngleAfter(state.info, turn);
+  return SaveState(image, turned, resources);
 }
 
 }  // namespace hingerot

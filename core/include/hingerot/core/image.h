@@ -18,6 +18,7 @@ inline constexpr int32_t kMaxImageSide = 65535;
 // The most bytes in an ordinary pixel, and in a wide one, such as the bands of a spectral image.
 inline constexpr int32_t kMaxPixelBytes = 32;
 inline constexpr int32_t kMaxWidePixelBytes = 4096;
+inline constexpr int32_t kMaxCanvasSide = 524288;
 // How far a center may lie from the top left pixel, in pixels along each axis.
 inline constexpr int32_t kMaxCenterOffset = 131072;
 
@@ -39,6 +40,9 @@ using Fill = std::array<uint8_t, kMaxPixelBytes>;
 
 // The fill of a wide pixel: all its bytes, which must outlive their use, or none for zeros.
 using WideFill = std::span<const uint8_t>;
+
+// INVALID_ARGUMENT, blaming the fill, unless it is as long as a pixel.
+absl::Status ValidateFill(size_t fill_bytes, int32_t pixel_bytes);
 
 // A center of rotation, in half pixels right of and below the middle of the top left pixel.
 // Two even numbers name a pixel and two odd numbers a corner.
@@ -98,5 +102,17 @@ Canvas FullTurnCanvas(Canvas source);
 // The `same` canvas of one frame of an image with the default center: the image's own cells, or
 // their mirror image through the center when cos(angle) < 0, so that a half turn loses no line.
 Canvas SameCanvas(Canvas source, const Angle& angle);
+
+// So many cells, with the center of rotation at their own default center. If that is on the other
+// lattice, the center is half a pixel from it: up and left of a pixel, down and right of a corner.
+Canvas SizedCanvas(Lattice lattice, int32_t width, int32_t height);
+
+// The upright rectangle of most cells in which `filled` shows no fill, and the widest among equals.
+// Its columns and rows are those nearest to the turned middle of the image. Absent if even the
+// least of them shows some.
+std::optional<Canvas> InnerCanvas(Canvas source, const Angle& angle);
+
+// The same for all angles at once, symmetric about the center of rotation.
+std::optional<Canvas> FullTurnInnerCanvas(Canvas source);
 
 }  // namespace hingerot

@@ -15,7 +15,8 @@ namespace hingerot {
 class LayeredImage {
  public:
   // Starts at any angle. `image` is not needed afterwards. Of `options`, only the center and the
-  // fill count. OUT_OF_RANGE if the image reaches beyond kMaxRadius from its center.
+  // fill count. OUT_OF_RANGE if the image reaches beyond kMaxRadius from its center, or if
+  // a pixel has more than kMaxPixelBytes.
   static absl::StatusOr<LayeredImage> Create(const ImageView& image, const Angle& angle,
                                              const PictureOptions& options = {},
                                              const Resources& resources = {});

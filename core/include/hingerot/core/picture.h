@@ -10,6 +10,7 @@
 #include "absl/status/statusor.h"
 #include "hingerot/core/angle.h"
 #include "hingerot/core/image.h"
+#include "hingerot/core/planes.h"
 #include "hingerot/core/redraw.h"
 #include "hingerot/core/resources.h"
 
@@ -63,6 +64,11 @@ absl::StatusOr<PicturePlan> PlanPicture(const ImageView& image, const PictureOpt
 absl::Status DrawPicture(std::span<const uint8_t> image, const PicturePlan& plan,
                          const Angle& angle, std::span<uint8_t> out,
                          const Resources& resources = {});
+
+// Draws the same picture of each of many images, working out the map only once. Each plane of `out`
+// has plan.layers times the canvas's rows. The two counts must be equal, and may be 0.
+absl::Status DrawPlanes(Planes<const uint8_t> images, const PicturePlan& plan, const Angle& angle,
+                        Planes<uint8_t> out, const Resources& resources = {});
 
 struct Picture {
   Canvas canvas;

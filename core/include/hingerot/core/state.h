@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <optional>
 #include <span>
+#include <vector>
 
 #include "absl/status/statusor.h"
 #include "hingerot/core/locate.h"
@@ -27,7 +28,11 @@ struct StateInfo {
   // The core keeps these unread. The server requires a SampleType of the proto.
   uint32_t sample_type = 0;
   std::span<const uint8_t> metadata = {};
+  WideFill wide_fill = {};  // In place of `fill`, past kMaxPixelBytes.
 };
+
+// The angle of the state after one more turn, within [0°, 360°). See AddThroughPhi.
+BoundedAngle AngleAfter(const StateInfo& info, const Angle& turn);
 
 // Where the two layers of such a state lie, and how many bytes all of it takes.
 struct StatePlan {
@@ -39,6 +44,11 @@ absl::StatusOr<StatePlan> PlanState(const StateInfo& info);
 // Writes the state of `image` at info.angle into `out`, which has StatePlan::bytes bytes.
 absl::Status WriteState(std::span<const uint8_t> image, const StateInfo& info,
                         std::span<uint8_t> out, const Resources& resources = {});
+
+// Plans, allocates and writes.
+absl::StatusOr<std::vector<uint8_t>> SaveState(std::span<const uint8_t> image,
+                                               const StateInfo& info,
+                                               const Resources& resources = {});
 
 // A state's parts. Its spans point into the bytes that it was read from.
 struct State {
@@ -55,5 +65,9 @@ absl::StatusOr<State> ReadState(std::span<const uint8_t> bytes);
 // state's angle puts none.
 absl::Status RestoreImage(const State& state, std::span<uint8_t> image,
                           const Resources& resources = {});
+
+// The state that one more turn leads to: ReadState, RestoreImage, AngleAfter and SaveState.
+absl::StatusOr<std::vector<uint8_t>> TurnState(std::span<const uint8_t> bytes, const Angle& turn,
+                                               const Resources& resources = {});
 
 }  // namespace hingerot
