@@ -6,6 +6,7 @@ add_library(hingerot_rpc STATIC
   requests.cc
   responses.cc
   rotate.cc
+  source.cc
   streams.cc
 )
 target_include_directories(hingerot_rpc PUBLIC ${PROJECT_SOURCE_DIR})

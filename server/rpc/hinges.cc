@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "absl/strings/str_cat.h"
+#include "hingerot/core/errors.h"
 #include "hingerot/core/hinge_search.h"
 #include "hingerot/core/walk.h"
 #include "server/rpc/handlers.h"
@@ -96,9 +97,9 @@ absl::StatusOr<Located> Locate(const v1::LocateRequest& request, const Call& cal
   HINGEROT_ASSIGN_OR_RETURN(const Lattice lattice, ReadLattice(request.lattice()));
   const std::string& pairs = request.pairs();
   if (pairs.size() % sizeof(PointPair) != 0) {
-    return absl::InvalidArgumentError(absl::StrCat("pairs: ", pairs.size(),
-                                                   " bytes are no whole number of ",
-                                                   sizeof(PointPair), "-byte pairs"));
+    return InField("pairs", absl::InvalidArgumentError(
+                                absl::StrCat(pairs.size(), " bytes are no whole number of ",
+                                             sizeof(PointPair), "-byte pairs")));
   }
   const auto pair = [&](size_t i) {
     PointPair read;

@@ -7,15 +7,10 @@
 #include "core/support/sample_type.h"
 #include "hingerot/core/errors.h"
 #include "hingerot/core/rotation_map.h"
-#include "hingerot/core/state.h"
 #include "hingerot/core/status_macros.h"
 
 namespace hingerot::server {
 namespace {
-
-absl::Status UnknownValue(const char* field, int value) {
-  return absl::InvalidArgumentError(absl::StrCat(field, ": ", value, " is not a known value"));
-}
 
 // A position on the wire. Replicas of different releases exchange it, so it has a version.
 struct WirePosition {
@@ -29,29 +24,39 @@ struct WirePosition {
 };
 static_assert(sizeof(WirePosition) == 32, "a position has no padding");
 
-absl::Status ReadState(const std::string& bytes, Source& source, Call& call) {
-  HINGEROT_ASSIGN_OR_RETURN(const State state, hingerot::ReadState(AsBytes(bytes)));
-  const StateInfo& info = state.info;
-  const int32_t sample_bytes = support::SampleBytes(info.sample_type);
-  if (sample_bytes == 0 || info.pixel_bytes % sample_bytes != 0) {
-    return absl::DataLossError("the state is forged or miswritten: its sample type is not valid");
+// Whether the bytes start as an image file does.
+bool LooksEncoded(std::string_view bytes) {
+  for (const std::string_view signature : {"\x89PNG\r\n", "\xFF\xD8\xFF", "GIF87a", "GIF89a"}) {
+    if (bytes.starts_with(signature)) return true;
   }
-  if (source.options.center && *source.options.center != state.layout.source.center()) {
-    return absl::InvalidArgumentError("center: a state keeps the center that it was made with");
+  return bytes.starts_with("RIFF") && bytes.size() > 12 && bytes.substr(8, 4) == "WEBP";
+}
+
+absl::StatusOr<ImageView> ViewOf(const v1::Image& image, int64_t planes) {
+  const int64_t pixel_bytes =
+      int64_t{support::SampleBytes(image.sample_type())} * std::max(image.channels(), 1u);
+  if (pixel_bytes == 0) return UnknownValue("sample_type", image.sample_type());
+  HINGEROT_RETURN_IF_ERROR(ValidateShape(image.width(), image.height(), pixel_bytes));
+  if (std::max(image.planes(), 1u) != planes) {
+    return InField("planes", absl::InvalidArgumentError("this call takes only one"));
   }
-  const size_t size = state.layout.source.cells() * info.pixel_bytes;
-  HINGEROT_RETURN_IF_ERROR(call.Reserve(size, "the state's image"));
-  source.restored.reset(new uint8_t[size]);
-  source.image = {info.width, info.height, info.pixel_bytes, {source.restored.get(), size}};
-  source.options.center = info.center;
-  source.options.fill = info.fill;
-  source.angle = info.angle;
-  source.sample_type = static_cast<v1::SampleType>(info.sample_type);
-  source.metadata = info.metadata;
-  return RestoreImage(state, {source.restored.get(), size}, call.resources());
+  const ImageView view{static_cast<int32_t>(image.width()), static_cast<int32_t>(image.height()),
+                       static_cast<int32_t>(pixel_bytes), AsBytes(image.pixels())};
+  const int64_t bytes = std::ssize(view.pixels);
+  const int64_t plane_bytes = pixel_bytes * view.width * view.height;
+  if (bytes % planes == 0 && bytes / planes == plane_bytes) return view;
+  return Blame(planes == 1 ? Validate(view)
+                           : absl::InvalidArgumentError(absl::StrCat(
+                                 "the pixel buffer has ", bytes, " bytes, which are not ", planes,
+                                 " planes of ", plane_bytes)),
+               {.field = "pixels"});
 }
 
 }  // namespace
+
+absl::Status UnknownValue(const char* field, int value) {
+  return InField(field, absl::InvalidArgumentError(absl::StrCat(value, " is not a known value")));
+}
 
 absl::StatusOr<Angle> ReadAngle(const v1::Angle& angle, const char* field, size_t max_characters) {
   return InField(field, angle.has_text() ? Angle::Parse(angle.text(), max_characters)
@@ -64,10 +69,10 @@ absl::StatusOr<Lattice> ReadLattice(v1::Lattice lattice) {
 }
 
 absl::StatusOr<Disk> ReadDisk(uint32_t radius, v1::Lattice lattice, uint32_t max_radius) {
-  if (radius == 0) return absl::InvalidArgumentError("radius: it must be at least 1");
+  if (radius == 0) return InField("radius", absl::InvalidArgumentError("it must be at least 1"));
   if (radius > max_radius) {
-    return absl::OutOfRangeError(
-        absl::StrCat("radius: ", radius, " is past the limit of ", max_radius));
+    return InField("radius", absl::OutOfRangeError(
+                                 absl::StrCat(radius, " is past the limit of ", max_radius)));
   }
   HINGEROT_ASSIGN_OR_RETURN(const Lattice known, ReadLattice(lattice));
   return Disk{static_cast<int32_t>(radius), known};
@@ -95,16 +100,19 @@ absl::StatusOr<Schedule> ReadSchedule(const v1::Schedule& schedule, const Limits
   return result;
 }
 
-absl::StatusOr<ImageView> ReadImage(const v1::Image& image, const char* field) {
-  const int64_t pixel_bytes =
-      int64_t{support::SampleBytes(image.sample_type())} * std::max(image.channels(), 1u);
-  if (pixel_bytes == 0) return InField(field, UnknownValue("sample_type", image.sample_type()));
-  HINGEROT_RETURN_IF_ERROR(
-      InField(field, ValidateShape(image.width(), image.height(), pixel_bytes)));
-  const ImageView view{static_cast<int32_t>(image.width()), static_cast<int32_t>(image.height()),
-                       static_cast<int32_t>(pixel_bytes), AsBytes(image.pixels())};
-  HINGEROT_RETURN_IF_ERROR(InField(field, Validate(view)));
-  return view;
+absl::StatusOr<ImageView> ReadImage(const v1::Image& image, const char* field, int64_t planes) {
+  absl::StatusOr<ImageView> view = ViewOf(image, planes);
+  if (view.ok()) return view;
+  absl::Status status = view.status();
+  if (LooksEncoded(image.pixels())) {
+    status = Blame(absl::InvalidArgumentError(
+                       "the pixels are an encoded file, such as a PNG or JPEG; decode it first, "
+                       "and send its raw samples with its width, height and channels"),
+                   {reasons::kEncodedImage, "pixels"});
+  }
+  const std::string inner = FaultOf(status).field;
+  return Blame(InField(field, status),
+               {.field = inner.empty() ? "" : absl::StrCat(field, ".", inner)});
 }
 
 std::string EncodePosition(const Position& position) {
@@ -142,9 +150,10 @@ absl::StatusOr<Located> LocateMap(const v1::BareMap& map, const Call& call) {
   const DiskRows rows(disk);
   int16_t image[2];
   if (map.points().size() != rows.size() * sizeof image) {
-    return absl::InvalidArgumentError(
-        absl::StrCat("map: it has ", map.points().size(), " bytes, but the ", rows.size(),
-                     " points of radius ", disk.radius, " need ", rows.size() * sizeof image));
+    return InField("map",
+                   absl::InvalidArgumentError(absl::StrCat(
+                       "it has ", map.points().size(), " bytes, but the ", rows.size(),
+                       " points of radius ", disk.radius, " need ", rows.size() * sizeof image)));
   }
   const DiskRows::Row* row = rows.rows().data();  // Pairs are read in order, so keep the row.
   const auto pair = [&](size_t i) {
@@ -156,39 +165,6 @@ absl::StatusOr<Located> LocateMap(const v1::BareMap& map, const Call& call) {
                      {image[0], image[1]}};
   };
   return LocatePairs(disk.lattice, rows.size(), pair, call.resources());
-}
-
-absl::StatusOr<Source> ReadSource(const v1::Image* image, const std::string& state,
-                                  const v1::PictureOptions& options, Call& call) {
-  if (!v1::Mode_IsValid(options.mode())) return UnknownValue("mode", options.mode());
-  if (!v1::Canvas_IsValid(options.canvas())) return UnknownValue("canvas", options.canvas());
-  Source source;
-  source.options.mode = options.mode() == v1::MODE_LAYERS ? Mode::kLayers : Mode::kFilled;
-  source.options.canvas =
-      options.canvas() == v1::CANVAS_SAME ? CanvasRule::kSame : CanvasRule::kFit;
-  source.options.second_layer = options.second_layer();
-  if (options.has_center()) {
-    HINGEROT_ASSIGN_OR_RETURN(source.options.center, ReadCenter(options.center(), "center"));
-  }
-
-  if (image != nullptr) {
-    HINGEROT_ASSIGN_OR_RETURN(source.image, ReadImage(*image, "image"));
-    source.sample_type = image->sample_type();
-    source.metadata = AsBytes(image->metadata());
-  } else if (state.empty()) {
-    return absl::InvalidArgumentError("the request has neither an image nor a state");
-  } else {
-    HINGEROT_RETURN_IF_ERROR(ReadState(state, source, call));
-  }
-  source.sample_type = std::max(source.sample_type, v1::SAMPLE_TYPE_UINT8);
-
-  const std::string& fill = options.fill();
-  if (!fill.empty() && std::ssize(fill) != source.image.pixel_bytes) {
-    return absl::InvalidArgumentError(absl::StrCat(
-        "fill: it has ", fill.size(), " bytes, but a pixel has ", source.image.pixel_bytes));
-  }
-  std::copy(fill.begin(), fill.end(), source.options.fill.begin());
-  return source;
 }
 
 }  // namespace hingerot::server

@@ -2,8 +2,6 @@
 #pragma once
 
 #include <cstdint>
-#include <memory>
-#include <optional>
 #include <span>
 #include <string>
 
@@ -20,14 +18,18 @@ inline std::span<const uint8_t> AsBytes(const std::string& field) {
   return {reinterpret_cast<const uint8_t*>(field.data()), field.size()};
 }
 
+// The error for a number that an enum does not have.
+absl::Status UnknownValue(const char* field, int value);
+
 absl::StatusOr<Angle> ReadAngle(const v1::Angle& angle, const char* field, size_t max_characters);
 absl::StatusOr<Lattice> ReadLattice(v1::Lattice lattice);
 absl::StatusOr<Disk> ReadDisk(uint32_t radius, v1::Lattice lattice, uint32_t max_radius);
 absl::StatusOr<Center> ReadCenter(const v1::Center& center, const char* field);
 absl::StatusOr<Schedule> ReadSchedule(const v1::Schedule& schedule, const Limits& limits);
 
-// A view of the image's pixels, checked against its shape and the limits.
-absl::StatusOr<ImageView> ReadImage(const v1::Image& image, const char* field);
+// A view of the image's pixels, checked against its shape and the limits. It must have so
+// many planes, and the view holds the pixels of them all.
+absl::StatusOr<ImageView> ReadImage(const v1::Image& image, const char* field, int64_t planes = 1);
 
 // The bytes of a Position, and back. No bytes mean the beginning.
 std::string EncodePosition(const Position& position);
@@ -35,25 +37,5 @@ absl::StatusOr<Position> ReadPosition(const std::string& bytes);
 
 // The interval of angles that give a bare map.
 absl::StatusOr<Located> LocateMap(const v1::BareMap& map, const Call& call);
-
-// What StreamFrames and Rotate start from. It points into the request.
-struct Source {
-  ImageView image;  // Upright, even if it came from a state.
-  PictureOptions options;
-  BoundedAngle angle;
-  v1::SampleType sample_type = v1::SAMPLE_TYPE_UINT8;
-  std::span<const uint8_t> metadata;
-  std::unique_ptr<uint8_t[]> restored;  // The pixels, if they came from a state.
-};
-
-// `image` is null if the request has none.
-absl::StatusOr<Source> ReadSource(const v1::Image* image, const std::string& state,
-                                  const v1::PictureOptions& options, Call& call);
-
-template <class Request>
-absl::StatusOr<Source> ReadSource(const Request& request, Call& call) {
-  return ReadSource(request.has_image() ? &request.image() : nullptr, request.state(),
-                    request.options(), call);
-}
 
 }  // namespace hingerot::server

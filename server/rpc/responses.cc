@@ -55,9 +55,24 @@ v1::PictureInfo Describe(const PicturePlan& plan, const Source& source) {
   info.set_sample_type(source.sample_type);
   *info.mutable_center() = ToProto(layout.canvas.center());
   info.set_lattice(ToProto(layout.canvas.lattice()));
-  info.set_fill(layout.fill.data(), layout.pixel_bytes);
+  info.set_fill(layout.fill_pixel(), layout.pixel_bytes);
   if (source.restored) info.set_metadata_bytes(static_cast<uint32_t>(source.metadata.size()));
+  // A default is left unsaid, as older replicas leave it, so that a stream can move between them.
+  if (const std::optional<Size>& size = source.options.size) {
+    info.mutable_size()->set_width(size->width);
+    info.mutable_size()->set_height(size->height);
+  }
+  if (layout.border != Border::kConstant) info.set_border(ToProto(layout.border));
+  if (source.planes > 1) info.set_planes(static_cast<uint32_t>(source.planes));
   return info;
+}
+
+v1::RotateResult ToProto(const BoundedAngle& angle) {
+  v1::RotateResult result;
+  result.set_angle(angle.angle.ToString());
+  result.set_degrees(angle.angle.Degrees());
+  result.set_error_bound_degrees(angle.error_bound_degrees);
+  return result;
 }
 
 absl::Status WriteChunks(Call& call, const google::protobuf::MessageLite& last, int field,

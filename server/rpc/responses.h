@@ -11,6 +11,7 @@
 #include "hingerot/v1/rotation.pb.h"
 #include "server/rpc/call.h"
 #include "server/rpc/requests.h"
+#include "server/rpc/source.h"
 
 namespace hingerot::server {
 
@@ -21,6 +22,8 @@ v1::Interval ToProto(const Interval& interval);  // With its simplest Pythagorea
 
 // The shape of the pictures of `source`.
 v1::PictureInfo Describe(const PicturePlan& plan, const Source& source);
+
+v1::RotateResult ToProto(const BoundedAngle& angle);
 
 // Stores an array in a bytes field.
 template <class T>

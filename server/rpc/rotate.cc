@@ -12,56 +12,80 @@ namespace {
 // Room for the other fields of a request that brings a state back.
 constexpr uint64_t kRequestOverheadBytes = 4096;
 
-absl::StatusOr<BoundedAngle> Destination(const Source& source, const Angle& turn, bool absolute) {
-  if (absolute) return BoundedAngle{turn.Normalized()};
-  HINGEROT_ASSIGN_OR_RETURN(
-      const PicturePlan plan,
-      PlanPicture(source.image, {.center = source.options.center}, std::nullopt));
-  const BoundedAngle sum = AddThroughPhi(PhiDisk(plan.layout.source), source.angle, turn);
-  return BoundedAngle{sum.angle.Normalized(), sum.error_bound_degrees};
-}
+// A picture of several times this size is drawn and sent in such bands, and never held whole.
+constexpr size_t kBandBytes = size_t{32} << 20;
 
-// Reserves `bytes`, has `draw` fill them, and sends them after the header.
-template <class Draw>
-absl::Status Answer(const Source& source, const PicturePlan& plan, const BoundedAngle& angle,
-                    size_t bytes, Call& call, Draw draw) {
+// Reserves the `bytes` of the answer, and sends all that comes before them.
+absl::Status Announce(const Source& source, const PicturePlan& plan, const BoundedAngle& angle,
+                      size_t bytes, Call& call) {
   const Canvas& canvas = plan.layout.canvas;
   HINGEROT_RETURN_IF_ERROR(
       call.Reserve(bytes, absl::StrCat("the ", canvas.width, "x", canvas.height, " canvas")));
   v1::RotateResponse header;
   *header.mutable_picture() = Describe(plan, source);
-  v1::RotateResult& result = *header.mutable_result();
-  result.set_angle(angle.angle.ToString());
-  result.set_degrees(angle.angle.Degrees());
-  result.set_error_bound_degrees(angle.error_bound_degrees);
-  result.set_data_bytes(bytes);
-  HINGEROT_RETURN_IF_ERROR(WriteHeader(call, header, source));
+  *header.mutable_result() = ToProto(angle);
+  header.mutable_result()->set_data_bytes(bytes);
+  return WriteHeader(call, header, source);
+}
 
+// Has `draw` fill so many bytes, and sends them.
+absl::Status Send(size_t bytes, Call& call,
+                  absl::FunctionRef<absl::Status(std::span<uint8_t>)> draw) {
   const std::shared_ptr<uint8_t[]> data = AllocateBytes(bytes);
   HINGEROT_RETURN_IF_ERROR(draw(std::span(data.get(), bytes)));
-  call.CountFrames(1);
   return WriteChunks(call, v1::RotateResponse(), v1::RotateResponse::kDataFieldNumber,
                      {{data.get(), bytes}, data});
 }
 
 absl::Status AnswerWithState(const Source& source, const BoundedAngle& angle, Call& call) {
-  const StateInfo info{.width = source.image.width,
-                       .height = source.image.height,
-                       .pixel_bytes = source.image.pixel_bytes,
-                       .center = source.options.center,
-                       .fill = source.options.fill,
-                       .angle = angle,
-                       .sample_type = static_cast<uint32_t>(source.sample_type),
-                       .metadata = source.metadata};
+  HINGEROT_RETURN_IF_ERROR(RequireOnePlane(source, "a state"));
+  StateInfo info = source.AsState();
+  info.angle = angle;
   HINGEROT_ASSIGN_OR_RETURN(const StatePlan plan, PlanState(info));
   if (plan.bytes + kRequestOverheadBytes > call.limits().request_bytes) {
     return absl::OutOfRangeError(absl::StrCat("the state would have ", plan.bytes,
                                               " bytes, too many to send back under the limit of ",
                                               call.limits().request_bytes, " on a request"));
   }
-  return Answer(source, plan.layers, angle, plan.bytes, call, [&](std::span<uint8_t> out) {
+  HINGEROT_RETURN_IF_ERROR(Announce(source, plan.layers, angle, plan.bytes, call));
+  return Send(plan.bytes, call, [&](std::span<uint8_t> out) {
     return WriteState(source.image.pixels, info, out, call.resources());
   });
+}
+
+absl::Status SendPlanes(const Source& source, const PicturePlan& plan, const Angle& angle,
+                        Call& call) {
+  const Layout& layout = plan.layout;
+  const int64_t pixel_bytes = layout.pixel_bytes;
+  return Send(plan.bytes() * source.planes, call, [&](std::span<uint8_t> out) {
+    return DrawPlanes(
+        Planes<const uint8_t>::Packed(source.image.pixels.data(), layout.source.width * pixel_bytes,
+                                      layout.source.height, source.planes),
+        plan, angle,
+        Planes<uint8_t>::Packed(out.data(), layout.canvas.width * pixel_bytes,
+                                int64_t{plan.layers} * layout.canvas.height, source.planes),
+        call.resources());
+  });
+}
+
+absl::Status AnswerWithPictures(const Source& source, const BoundedAngle& angle, Call& call) {
+  HINGEROT_ASSIGN_OR_RETURN(const PicturePlan plan,
+                            PlanPicture(source.image, source.options, angle.angle));
+  // No budget comes near the cap, which keeps the product from overflowing.
+  const size_t bytes = std::min<size_t>(plan.bytes(), INT64_MAX / source.planes) * source.planes;
+  HINGEROT_RETURN_IF_ERROR(Announce(source, plan, angle, bytes, call));
+  if (bytes <= 4 * kBandBytes || source.planes > 1 || plan.layers > 1) {
+    return SendPlanes(source, plan, angle.angle, call);
+  }
+  const Canvas& canvas = plan.layout.canvas;
+  const auto rows = static_cast<int32_t>(kBandBytes / (bytes / canvas.height) + 1);
+  PicturePlan band = plan;
+  for (int32_t row = 0; row < canvas.height; row += rows) {
+    band.layout.canvas = {canvas.PointAt(0, row), canvas.width,
+                          std::min(rows, canvas.height - row)};
+    HINGEROT_RETURN_IF_ERROR(SendPlanes(source, band, angle.angle, call));
+  }
+  return absl::OkStatus();
 }
 
 }  // namespace
@@ -71,16 +95,13 @@ absl::Status HandleRotate(const v1::RotateRequest& request, Call& call) {
       request.absolute() ? kMaxAccumulatedAngleCharacters : call.limits().angle_characters;
   HINGEROT_ASSIGN_OR_RETURN(const Angle turn, ReadAngle(request.angle(), "angle", characters));
   HINGEROT_ASSIGN_OR_RETURN(const Source source, ReadSource(request, call));
-  HINGEROT_ASSIGN_OR_RETURN(const BoundedAngle angle,
-                            Destination(source, turn, request.absolute()));
+  const BoundedAngle angle =
+      request.absolute() ? BoundedAngle{turn.Normalized()} : AngleAfter(source.AsState(), turn);
   if (request.compress()) call.Compress();
-  if (request.return_state()) return AnswerWithState(source, angle, call);
-
-  HINGEROT_ASSIGN_OR_RETURN(const PicturePlan plan,
-                            PlanPicture(source.image, source.options, angle.angle));
-  return Answer(source, plan, angle, plan.bytes(), call, [&](std::span<uint8_t> out) {
-    return DrawPicture(source.image.pixels, plan, angle.angle, out, call.resources());
-  });
+  HINGEROT_RETURN_IF_ERROR(request.return_state() ? AnswerWithState(source, angle, call)
+                                                  : AnswerWithPictures(source, angle, call));
+  call.CountFrames(source.planes);
+  return absl::OkStatus();
 }
 
 }  // namespace hingerot::server

@@ -173,6 +173,7 @@ absl::Status HandleStreamFrames(const v1::StreamFramesRequest& request, Call& ca
   HINGEROT_ASSIGN_OR_RETURN(const Schedule schedule,
                             ReadSchedule(request.schedule(), call.limits()));
   HINGEROT_ASSIGN_OR_RETURN(const Source source, ReadSource(request, call));
+  HINGEROT_RETURN_IF_ERROR(RequireOnePlane(source, "a stream"));
   HINGEROT_ASSIGN_OR_RETURN(const SweepOptions options,
                             ReadSweepOptions(request, source.angle, call));
   HINGEROT_ASSIGN_OR_RETURN(Sweep sweep,
