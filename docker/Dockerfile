@@ -1,17 +1,25 @@
 # The server alone, on an empty image. From the top of the repository:
 #   docker build -f docker/Dockerfile -t hingerot .
 
-# Debian 12, or something that has its packages. Only the build runs on it.
+# The build runs on Debian 12, which also gives the image its C library.
 ARG BASE=debian:12-slim
+# All else comes from conda-forge, because Debian's gRPC lacks the HTTP/2 security fixes of 2023.
+ARG MICROMAMBA=mambaorg/micromamba:2-debian12-slim
+
+FROM ${MICROMAMBA} AS micromamba
 
 FROM ${BASE} AS build
+COPY --from=micromamba /bin/micromamba /usr/local/bin/
+COPY --from=micromamba /etc/ssl/certs/ca-certificates.crt /tmp/
 WORKDIR /source
-COPY scripts/install-packages scripts/packages.txt scripts/
-RUN scripts/install-packages core server
+COPY scripts/environment.yml scripts/with-current scripts/
+RUN mkdir -p /etc/ssl/certs && cat /tmp/ca-certificates.crt >>/etc/ssl/certs/ca-certificates.crt \
+ && scripts/with-current true
 COPY . .
-RUN cmake --preset release -DHINGEROT_BUILD_CLI=OFF \
- && cmake --build build --parallel "$(nproc)" --target hingerot-server hingerot-probe
-RUN docker/collect-root /image build/bin/hingerot-server build/bin/hingerot-probe
+RUN scripts/with-current cmake --preset current -DHINGEROT_BUILD_CLI=OFF \
+ && scripts/with-current cmake --build --preset current --parallel "$(nproc)" \
+      --target hingerot-server hingerot-probe \
+ && scripts/with-current docker/collect-root /image build-current/bin/hingerot-*
 
 FROM scratch
 LABEL org.opencontainers.image.title="hingerot" \

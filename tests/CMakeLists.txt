@@ -30,6 +30,7 @@ if(HINGEROT_BUILD_TESTS)
     set_tests_properties(${name} PROPERTIES ENVIRONMENT "${test_environment}" TIMEOUT 900)
   endfunction()
 
+  add_subdirectory(arm64)
   add_subdirectory(core)
   if(HINGEROT_BUILD_SERVICE)
     add_subdirectory(client)

@@ -106,7 +106,7 @@ bool TakeBytes(io::CodedInputStream& input, int size, Pieces& out) {
     if (!input.GetDirectBufferPointer(&data, &available)) return false;
     const int taken = std::min(size, available);
     out.emplace_back(static_cast<const char*>(data), taken);
-    input.Skip(taken);
+    if (!input.Skip(taken)) return false;
     size -= taken;
   }
   return true;

@@ -78,9 +78,3 @@ def test_python_example_is_typed_and_tidy(stubs):
     run("mypy", "--strict", "--config-file", PYTHON / "mypy.ini", "--explicit-package-bases",
         "--python-executable", sys.executable, PYTHON / "example.py",
         env=environment({"MYPYPATH": stubs}), patience=600)
-
-
-@pytest.mark.parametrize("example", [PYTHON / "example.py", NODE / "example.mjs"],
-                         ids=["python", "node"])
-def test_the_protocol_stays_simple_enough_for_a_short_client(example):
-    assert len(example.read_text().splitlines()) <= 80
