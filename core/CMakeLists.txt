@@ -15,8 +15,10 @@ set_source_files_properties(src/runtime/version.cc PROPERTIES
   COMPILE_DEFINITIONS HINGEROT_VERSION="${PROJECT_VERSION}")
 
 # Each part uses only those before it.
-foreach(part runtime exact grid hinges redraw shear picture sweep align)
-  add_subdirectory(src/${part})
+foreach(part runtime exact grid hinges redraw shear picture sweep formula align)
+  if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/src/${part})
+    add_subdirectory(src/${part})
+  endif()
 endforeach()
 
 add_subdirectory(support)

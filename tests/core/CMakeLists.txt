@@ -1,3 +1,5 @@
-foreach(part runtime exact hinges redraw shear picture sweep align)
-  add_subdirectory(${part})
+foreach(part runtime exact grid hinges redraw shear picture sweep formula align)
+  if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/${part})
+    add_subdirectory(${part})
+  endif()
 endforeach()

@@ -1,4 +1,7 @@
 target_sources(hingerot_core PRIVATE
+  change.cc
   draw.cc
+  hinges.cc
+  lines.cc
   shear_map.cc
 )

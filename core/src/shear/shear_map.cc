@@ -4,6 +4,7 @@
 #include <cstdlib>
 
 #include "core/src/shear/farey.h"
+#include "core/src/shear/hinges.h"
 #include "hingerot/core/rotation.h"
 #include "hingerot/core/shear.h"
 
@@ -51,7 +52,7 @@ ShearMap ShearMap::Of(const Angle& angle) {
   // |t| = |sin β| / (1 + cos β), which reaches n/d when d·|sin β| − n·cos β reaches n.
   const Slope t = slope([&](Fraction f) { return compare({sign * f.d, -f.n}, f.n) >= 0; });
   const Slope s = slope([&](Fraction f) { return compare({sign * f.d, 0}, f.n) >= 0; });
-  return quarters == 3 ? ShearMap{0, t, s, 3} : ShearMap{quarters, t, s, 0};
+  return shear::MapPast(quarters, t, s);
 }
 
 Canvas ShearFitCanvas(Canvas source, const Angle& angle) {

@@ -28,6 +28,12 @@ class DeltaLog {
       std::memcpy(values + writes * bytes, value, bytes);
       writes += keep;
     }
+    // Stores a value in `frame`, and records that if it changes the cell.
+    [[gnu::always_inline]] void Overwrite(size_t cell, uint8_t* frame, const uint8_t* value) {
+      uint8_t* const target = frame + cell * bytes;
+      Add(cell, value, CellsDiffer(target, value, bytes));
+      std::memcpy(target, value, bytes);
+    }
     void EndFrame() { *next_end++ = static_cast<uint32_t>(writes); }
   };
 
@@ -36,6 +42,10 @@ class DeltaLog {
   size_t writes() const { return writes_; }
   size_t frames() const { return frames_; }
   size_t write_bytes() const { return sizeof(uint32_t) + cell_bytes_; }
+  size_t bytes() const { return writes_ * write_bytes(); }
+  size_t last_frame_bytes() const {
+    return (writes_ - (frames_ > 1 ? ends_[frames_ - 2] : 0)) * write_bytes();
+  }
 
   std::span<const uint32_t> cells() const { return {cells_.data(), writes_}; }
   std::span<const uint8_t> values() const { return {values_.data(), writes_ * cell_bytes_}; }
@@ -63,6 +73,9 @@ class DeltaLog {
     frames_ = frames;
     writes_ = frames == 0 ? 0 : ends_[frames - 1];
   }
+
+  // Forgets where frames end, but keeps their writes.
+  void ForgetFrames() { frames_ = 0; }
 
   // Makes one frame of all the writes, giving each the final value of its cell in `buffer`.
   void MergeFrames(const uint8_t* buffer);

@@ -1,15 +1,32 @@
 // Stepping a `filled` picture: when the inverse map moves a cell, the cell shows another pixel.
 #include <algorithm>
+#include <vector>
 
-#include "core/src/sweep/scene.h"
+#include "core/src/sweep/disk_scene.h"
 
 namespace hingerot {
 namespace {
 
-template <class Writer>
+// Gives the number of the pixel that a point shows, or -1 for the fill.
+struct ConstantBorder {
+  Canvas source;
+  int64_t operator()(HalfPoint z) const { return source.CellAt(z); }
+};
+
+// The same for the other borders, from tables that are indexed by whole pixels from the center.
+struct FoldedBorder {
+  const uint32_t* columns;
+  const uint32_t* row_starts;
+  int64_t operator()(HalfPoint z) const {
+    return int64_t{row_starts[z.y >> 1]} + columns[z.x >> 1];
+  }
+};
+
+template <class Writer, class PixelAt>
 struct FilledObserver {
   Writer writer;
-  Canvas source, canvas;
+  PixelAt pixel_at;
+  Canvas canvas;
   const uint8_t* image;
   const uint8_t* fill;
   uint8_t* frame;
@@ -17,7 +34,7 @@ struct FilledObserver {
 
   [[gnu::always_inline]] void OnMove(const Move& move) {
     const int64_t cell = canvas.CellAt(move.source);
-    const int64_t pixel = source.CellAt(move.to);
+    const int64_t pixel = pixel_at(move.to);
     const uint8_t* const values[2] = {image + (pixel < 0 ? 0 : pixel) * writer.bytes, fill};
     uint8_t* const targets[2] = {frame + (cell < 0 ? 0 : cell) * writer.bytes, spare};
     const uint8_t* value = values[pixel < 0];
@@ -29,15 +46,17 @@ struct FilledObserver {
 };
 
 // Asks for the cells and pixels that the steps are about to touch.
+template <class PixelAt>
 struct Prefetcher {
-  Canvas source, canvas;
+  PixelAt pixel_at;
+  Canvas canvas;
   size_t pixel_bytes;
   const uint8_t* image;
   const uint8_t* frame;
 
   [[gnu::always_inline]] void OnMove(const Move& move) const {
     const int64_t cell = std::max<int64_t>(canvas.CellAt(move.source), 0);
-    const int64_t pixel = std::max<int64_t>(source.CellAt(move.to), 0);
+    const int64_t pixel = std::max<int64_t>(pixel_at(move.to), 0);
     __builtin_prefetch(frame + cell * pixel_bytes, 1);
     __builtin_prefetch(image + pixel * pixel_bytes);
   }
@@ -47,16 +66,13 @@ struct Prefetcher {
 // From this size on, a step mostly waits for memory.
 constexpr size_t kPrefetchFromBytes = size_t{2} << 20;
 
-class FilledScene final : public Scene {
+class FilledScene final : public DiskScene {
  public:
-  FilledScene(std::span<const uint8_t> image, const PicturePlan& plan)
-      : Scene({.disk = {plan.layout.canvas.Radius(), plan.layout.canvas.lattice()},
-               .cells = plan.layout.canvas.cells(),
-               .cell_bytes = static_cast<size_t>(plan.layout.pixel_bytes),
-               .scratch_bytes = 0,
-               .writes_per_move = 1}),
+  FilledScene(std::span<const uint8_t> image, const Layout& layout, Disk disk)
+      : DiskScene(disk, layout.pixel_bytes, /*scratch_bytes=*/0, /*writes_per_move=*/1),
         image_(image),
-        layout_(plan.layout) {}
+        layout_(layout),
+        spare_(layout.pixel_bytes) {}
 
   absl::Status Draw(const Angle& angle, std::span<uint8_t> buffer,
                     const Resources& resources) override {
@@ -64,29 +80,51 @@ class FilledScene final : public Scene {
   }
 
   void Step(Steps steps, uint8_t* buffer, DeltaLog& log) override {
-    if (shape().frame_bytes() >= kPrefetchFromBytes) {
-      Prefetcher ahead{layout_.source, layout_.canvas, shape().cell_bytes, image_.data(), buffer};
-      Take<MapOf::kInverse>(shape().disk, steps, ahead);
+    if (layout_.border == Border::kConstant) {
+      return Step(ConstantBorder{layout_.source}, steps, buffer, log);
+    }
+    // The map takes no point of the disk further than this.
+    const int32_t reach = disk().radius + 2;
+    if (columns_.empty()) FoldLines(reach);
+    Step(FoldedBorder{&columns_[reach], &row_starts_[reach]}, steps, buffer, log);
+  }
+
+ private:
+  void FoldLines(int32_t reach) {
+    const Canvas source = layout_.source;
+    const Point first = ToPixels(source.top_left);
+    for (int32_t i = -reach; i <= reach; ++i) {
+      columns_.push_back(Fold(layout_.border, i - first.x, source.width));
+      const uint32_t row = Fold(layout_.border, first.y - i, source.height);
+      row_starts_.push_back(row * source.width);
+    }
+  }
+
+  template <class PixelAt>
+  void Step(PixelAt pixel_at, Steps steps, uint8_t* buffer, DeltaLog& log) {
+    const Canvas canvas = layout_.canvas;
+    if (canvas.cells() * shape().cell_bytes >= kPrefetchFromBytes) {
+      Prefetcher<PixelAt> ahead{pixel_at, canvas, shape().cell_bytes, image_.data(), buffer};
+      Take<MapOf::kInverse>(disk(), steps, ahead);
     }
     log.Append(MostWrites(steps.hinges), steps.hinges.size(), [&](auto writer) {
-      FilledObserver<decltype(writer)> observer{writer,        layout_.source,      layout_.canvas,
-                                                image_.data(), layout_.fill.data(), buffer,
-                                                spare_.data()};
-      Take<MapOf::kInverse>(shape().disk, steps, observer);
+      FilledObserver<decltype(writer), PixelAt> observer{
+          writer, pixel_at, canvas, image_.data(), layout_.fill_pixel(), buffer, spare_.data()};
+      Take<MapOf::kInverse>(disk(), steps, observer);
       return observer.writer;
     });
   }
 
- private:
   std::span<const uint8_t> image_;
   Layout layout_;
-  Fill spare_ = {};
+  std::vector<uint8_t> spare_;
+  std::vector<uint32_t> columns_, row_starts_;
 };
 
 }  // namespace
 
-std::unique_ptr<Scene> MakeFilledScene(std::span<const uint8_t> image, const PicturePlan& plan) {
-  return std::make_unique<FilledScene>(image, plan);
+std::unique_ptr<Scene> MakeFilledScene(std::span<const uint8_t> image, const Course& course) {
+  return std::make_unique<FilledScene>(image, course.info.picture->layout, course.info.disk);
 }
 
 }  // namespace hingerot

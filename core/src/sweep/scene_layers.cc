@@ -7,7 +7,7 @@
 #include <optional>
 #include <vector>
 
-#include "core/src/sweep/scene.h"
+#include "core/src/sweep/disk_scene.h"
 #include "hingerot/core/rotation.h"
 
 namespace hingerot {
@@ -41,14 +41,11 @@ class MapAtHinge {
   std::optional<Rotation> exact_;
 };
 
-class LayersScene final : public Scene {
+class LayersScene final : public DiskScene {
  public:
-  LayersScene(std::span<const uint8_t> image, const PicturePlan& plan)
-      : Scene({.disk = {plan.layout.source.Radius(), plan.layout.source.lattice()},
-               .cells = plan.layout.canvas.cells() * plan.layers,
-               .cell_bytes = static_cast<size_t>(plan.layout.pixel_bytes),
-               .scratch_bytes = plan.layout.source.cells() / 16,
-               .writes_per_move = 2 * static_cast<size_t>(plan.layers)}),
+  LayersScene(std::span<const uint8_t> image, const PicturePlan& plan, Disk disk)
+      : DiskScene(disk, plan.layout.pixel_bytes, /*scratch_bytes=*/plan.layout.source.cells() / 16,
+                  /*writes_per_move=*/2 * static_cast<size_t>(plan.layers)),
         image_(image),
         plan_(plan) {}
 
@@ -60,12 +57,8 @@ class LayersScene final : public Scene {
   void Step(Steps steps, uint8_t* frame, DeltaLog& log) override {
     log.Append(MostWrites(steps.hinges), steps.hinges.size(), [&](auto writer) {
       for (const Triple triple : steps.hinges) {
-        FindRewrites(Hinge(shape().disk.lattice, triple), steps.from, steps.to);
-        for (const auto [place, value] : rewrites_) {
-          uint8_t* const target = frame + place * writer.bytes;
-          writer.Add(place, value, CellsDiffer(target, value, writer.bytes));
-          std::memcpy(target, value, writer.bytes);
-        }
+        FindRewrites(Hinge(disk().lattice, triple), steps.from, steps.to);
+        for (const auto [place, value] : rewrites_) writer.Overwrite(place, frame, value);
         writer.EndFrame();
       }
       return writer;
@@ -81,7 +74,7 @@ class LayersScene final : public Scene {
   void FindRewrites(Hinge hinge, Side from, Side to) {
     rewrites_.clear();
     MapAtHinge map(hinge, to);
-    ForEachMove(shape().disk, hinge, from, to, [&](const Move& move) {
+    ForEachMove(disk(), hinge, from, to, [&](const Move& move) {
       if (plan_.layout.source.CellAt(move.source) < 0) return;
       RewriteCell(move.from, move.source, false, map);
       RewriteCell(move.to, move.source, true, map);
@@ -93,7 +86,7 @@ class LayersScene final : public Scene {
     const Layout& layout = plan_.layout;
     const int64_t place = layout.canvas.CellAt(cell);
     if (place < 0) return;
-    std::array<const uint8_t*, 2> layers = {layout.fill.data(), layout.fill.data()};
+    std::array<const uint8_t*, 2> layers = {layout.fill_pixel(), layout.fill_pixel()};
     size_t found = 0;
     const std::array<HalfPoint, 5> row_major = {
         {{z.x, z.y + 2}, {z.x - 2, z.y}, z, {z.x + 2, z.y}, {z.x, z.y - 2}}};
@@ -114,8 +107,8 @@ class LayersScene final : public Scene {
 
 }  // namespace
 
-std::unique_ptr<Scene> MakeLayersScene(std::span<const uint8_t> image, const PicturePlan& plan) {
-  return std::make_unique<LayersScene>(image, plan);
+std::unique_ptr<Scene> MakeLayersScene(std::span<const uint8_t> image, const Course& course) {
+  return std::make_unique<LayersScene>(image, *course.info.picture, course.info.disk);
 }
 
 }  // namespace hingerot

@@ -1,7 +1,7 @@
 // A whole rotation map, laid out flat as streams send it.
 #include <array>
 
-#include "core/src/sweep/scene.h"
+#include "core/src/sweep/disk_scene.h"
 #include "hingerot/core/rotation_map.h"
 #include "hingerot/core/status_macros.h"
 #include "hingerot/core/thread_pool.h"
@@ -30,23 +30,18 @@ struct MapObserver {
   void OnStep(Hinge, Side) { writer.EndFrame(); }
 };
 
-class MapScene final : public Scene {
+class MapScene final : public DiskScene {
  public:
   MapScene(Disk disk, DiskRows rows)
-      : Scene({.disk = disk,
-               .cells = rows.size(),
-               .cell_bytes = sizeof(Cell),
-               .scratch_bytes = 2 * rows.size(),
-               .writes_per_move = 1}),
+      : DiskScene(disk, sizeof(Cell), /*scratch_bytes=*/2 * rows.size(), /*writes_per_move=*/1),
         rows_(std::move(rows)) {}
 
   absl::Status Draw(const Angle& angle, std::span<uint8_t> buffer,
                     const Resources& resources) override {
-    const Disk disk = shape().disk;
-    HINGEROT_ASSIGN_OR_RETURN(const RotationMap map, RotationMap::Create(disk, angle, resources));
+    HINGEROT_ASSIGN_OR_RETURN(const RotationMap map, RotationMap::Create(disk(), angle, resources));
     return ParallelFor(resources, std::ssize(rows_.rows()), [&](int64_t i) {
       const DiskRows::Row& row = rows_.rows()[i];
-      HalfPoint z = ToHalfPixels(row.first, disk.lattice);
+      HalfPoint z = ToHalfPixels(row.first, disk().lattice);
       for (int32_t j = 0; j < row.length; ++j, z.x += 2)
         Store(buffer.data(), row.start + j, map(z));
     });
@@ -56,7 +51,7 @@ class MapScene final : public Scene {
     log.AppendWith(std::integral_constant<size_t, sizeof(Cell)>(), MostWrites(steps.hinges),
                    steps.hinges.size(), [&](auto writer) {
                      MapObserver<decltype(writer)> observer{writer, rows_, buffer};
-                     Take(shape().disk, steps, observer);
+                     Take(disk(), steps, observer);
                      return observer.writer;
                    });
   }
@@ -67,8 +62,8 @@ class MapScene final : public Scene {
 
 }  // namespace
 
-std::unique_ptr<Scene> MakeMapScene(Disk disk) {
-  return std::make_unique<MapScene>(disk, DiskRows(disk));
+std::unique_ptr<Scene> MakeMapScene(const Course& course) {
+  return std::make_unique<MapScene>(course.info.disk, DiskRows(course.info.disk));
 }
 
 }  // namespace hingerot

@@ -1,140 +1,82 @@
 #include "hingerot/core/sweep.h"
 
-#include <algorithm>
-#include <cmath>
 #include <utility>
 
-#include "absl/strings/str_cat.h"
+#include "core/src/sweep/course.h"
 #include "core/src/sweep/frame_buffer.h"
-#include "core/src/sweep/hinge_frames.h"
+#include "core/src/sweep/latest_page.h"
 #include "core/src/sweep/scene.h"
-#include "core/src/sweep/timeline.h"
-#include "hingerot/core/errors.h"
-#include "hingerot/core/hinge_search.h"
-#include "hingerot/core/rotation_map.h"
 #include "hingerot/core/status_macros.h"
 
 namespace hingerot {
 namespace {
 
-// Costs in redrawn cells, from the crossover in docs/performance.md. They affect only speed.
-constexpr double kCellsPerHinge = 100;
-constexpr double kCellsToStartStepping = 40000;
-
-// Up to this radius, counting an every-hinge schedule's frames exactly takes about a millisecond.
-constexpr int32_t kLargestCountedRadius = 400;
-
 // Pages, tables of the redraw, and a batch of deltas, for each pixel of radius and in any case.
 constexpr uint64_t kSpareBytesPerRadius = 1024;
 constexpr uint64_t kSpareBytes = 4 * Batch::kMaxBytes;
 
-// Keeps the latest page, since frames close enough to be stepped tend to share it.
-class LatestPage final : public PageSource {
- public:
-  std::shared_ptr<const HingePage> Page(Disk disk, int64_t index, int) override {
-    if (!page_ || index != index_) page_ = std::make_shared<HingePage>(disk, index);
-    index_ = index;
-    return page_;
-  }
-
- private:
-  std::shared_ptr<const HingePage> page_;
-  int64_t index_ = 0;
-};
-
-bool ShouldStep(const Scene::Shape& shape, const Timeline& line, Route route) {
-  if (line.every_hinge) return true;
-  if (line.most_frames == 1 || route == Route::kRedraw) return false;
-  if (route == Route::kStep) return true;
-  const double hinges = EstimateHinges(shape.disk, std::abs(line.angles.stride.Degrees()));
-  return shape.disk.radius <= kMaxRadius &&
-         hinges * kCellsPerHinge + kCellsToStartStepping < static_cast<double>(shape.cells);
+uint64_t MemoryBytes(const Course& course, const Scene::Shape& shape, bool key_frames_only) {
+  const Timeline& line = course.line;
+  const uint64_t frame = course.cells * shape.cell_bytes;
+  // Two buffers take turns, and a delta can be as large as a frame before it is given up. One that
+  // is stepped grows as it goes, and is held twice while it does.
+  const bool several = line.most_frames > 1;
+  const bool large_deltas =
+      several && (line.every_hinge ? course.hinges == HingeKind::kShear : !key_frames_only);
+  const bool growing = course.info.steps && !line.every_hinge;
+  const uint64_t piece = shape.piece_writes * (sizeof(uint32_t) + shape.cell_bytes);
+  const uint64_t deltas = (large_deltas ? frame : 0) + (course.info.steps ? piece : 0);
+  return (several ? 2 : 1) * frame + deltas / 4 * (growing ? 9 : 5) + shape.scratch_bytes +
+         kSpareBytes + kSpareBytesPerRadius * course.info.disk.radius;
 }
 
-// Sets info.frames, exactly where that is quick.
-void CountFrames(const Timeline& line, Sweep::Info& info) {
-  info.frames = line.most_frames;
-  if (!line.every_hinge) return;
-  info.frames_is_estimate = info.disk.radius > kLargestCountedRadius;
-  const double hinges =
-      info.frames_is_estimate
-          ? EstimateHinges(info.disk, DistanceBound(line.angles.first, line.end))
-          : static_cast<double>(CountHinges(info.disk, line.angles.first, line.end).value());
-  // A hinge at the very start is already on show in the first frame.
-  const bool starts_on_hinge = hinges >= 1 && HingeAt(info.disk, line.angles.first);
-  const double frames = 1 + hinges + (line.at_hinges ? hinges - starts_on_hinge : 0);
-  info.frames = std::min(line.most_frames, static_cast<uint64_t>(std::min(frames, 0x1p63)));
+// Requires: PlanPicture made the course's picture, so its mode is one of these.
+std::unique_ptr<Scene> MakePictureScene(std::span<const uint8_t> image, const Course& course) {
+  switch (course.info.picture->mode) {
+    case Mode::kFilled:
+      return MakeFilledScene(image, course);
+    case Mode::kLayers:
+      return MakeLayersScene(image, course);
+    case Mode::kShear:
+      return MakeShearScene(image, course);
+  }
+  return nullptr;
 }
 
 }  // namespace
 
 class Sweep::Engine {
  public:
-  static absl::StatusOr<Sweep> Start(std::unique_ptr<Scene> scene, const Timeline& line,
-                                     const std::optional<PicturePlan>& picture,
-                                     const SweepOptions& options) {
-    const Scene::Shape& shape = scene->shape();
-    Info info{.picture = picture,
-              .disk = shape.disk,
-              .error_bound_degrees = line.error_bound_degrees,
-              .steps = ShouldStep(shape, line, options.route)};
-    if (shape.cells > UINT32_MAX) {
-      return Blame(
-          absl::ResourceExhaustedError(absl::StrCat("a frame would have ", shape.cells,
-                                                    " cells, past the limit of ", UINT32_MAX)),
-          {reasons::kTooLarge});
-    }
-    if (info.steps) HINGEROT_RETURN_IF_ERROR(ValidateSteppable(shape.disk.radius));
-    CountFrames(line, info);
-
-    // Two buffers take turns, and a delta can be as large as a frame before it is given up. One
-    // that is stepped grows as it goes, and is held twice while it does.
-    const bool several = line.most_frames > 1;
-    const bool large_deltas = several && !line.every_hinge && !options.key_frames_only;
-    info.memory_bytes = (several ? 2 : 1) * shape.frame_bytes() + shape.scratch_bytes +
-                        (large_deltas ? shape.frame_bytes() / 4 * (info.steps ? 9 : 5) : 0) +
-                        kSpareBytes + kSpareBytesPerRadius * shape.disk.radius;
-
-    const Position& position = options.position;
-    const bool at_hinge = line.every_hinge && position.done > 1;
-    if (position.done > line.most_frames || position.hinge.has_value() != at_hinge) {
-      return ForeignPositionError();
-    }
-    HINGEROT_ASSIGN_OR_RETURN(Angle angle,
-                              ResumeAngle(shape.disk, line.angles.first, line.end, position));
-    return Sweep(std::make_unique<Engine>(std::move(scene), line, info, options, angle));
-  }
-
-  Engine(std::unique_ptr<Scene> scene, Timeline line, const Info& info, const SweepOptions& options,
-         Angle angle)
-      : scene_(std::move(scene)),
-        line_(std::move(line)),
-        info_(info),
+  Engine(const Course& course, std::unique_ptr<Scene> scene, const SweepOptions& options)
+      : course_(course),
+        scene_(std::move(scene)),
+        frame_bytes_(course.cells * scene_->shape().cell_bytes),
         key_frames_only_(options.key_frames_only),
         resources_(options.resources),
-        position_(options.position),
-        angle_(std::move(angle)),
-        buffer_(scene_->shape().frame_bytes()),
+        done_(course.position.done),
+        angle_(course.start),
+        buffer_(frame_bytes_),
         log_(scene_->shape().cell_bytes) {
+    course_.info.memory_bytes = MemoryBytes(course_, scene_->shape(), key_frames_only_);
     if (resources_.pages == nullptr) resources_.pages = &latest_page_;
   }
 
-  const Info& info() const { return info_; }
+  const Info& info() const { return course_.info; }
 
   absl::StatusOr<Batch> Next() {
     HINGEROT_RETURN_IF_ERROR(resources_.Poll());
     Batch batch;
-    batch.first_index = position_.done;
-    if (position_.done < line_.most_frames) {
-      HINGEROT_RETURN_IF_ERROR(line_.every_hinge && position_.done > 0 ? NextAtHinges(batch)
-                                                                       : NextAtAngle(batch));
+    batch.first_index = done_;
+    if (done_ < course_.line.most_frames) {
+      HINGEROT_RETURN_IF_ERROR(course_.IsPastHinge(done_) ? NextAtHinges(batch)
+                                                          : NextAtAngle(batch));
     }
     if (batch.frames == 0) return batch;
     started_ = true;
-    position_.done += batch.frames;
-    batch.position = position_;
+    done_ += batch.frames;
+    batch.position.done = done_;
     if (batch.key) {
-      batch.frame = {buffer_.current(), scene_->shape().frame_bytes()};
+      batch.frame = {buffer_.current(), frame_bytes_};
       batch.owner = buffer_.owner();
     } else {
       batch.cells = log_.cells(), batch.values = log_.values(), batch.ends = log_.ends();
@@ -144,92 +86,77 @@ class Sweep::Engine {
 
  private:
   absl::Status NextAtAngle(Batch& batch) {
-    const Angle before = std::exchange(angle_, line_.angles[position_.done]);
-    const size_t bytes = scene_->shape().frame_bytes();
+    const Angle before = std::exchange(angle_, course_.line.angles[done_]);
     batch.frames = 1;
     batch.angle = angle_;
     batch.key = !started_ || key_frames_only_;
-    if (started_ && info_.steps) {
+    if (started_ && info().steps) {
       uint8_t* const buffer = buffer_.Writable();
       log_.Truncate(0);
-      const auto take = [&](Steps steps) {
-        scene_->Step(steps, buffer, log_);
-        batch.key = batch.key || log_.writes() * log_.write_bytes() >= bytes;
+      const auto logged = [&] {
+        batch.key = batch.key || log_.bytes() >= frame_bytes_;
+        log_.ForgetFrames();
         if (batch.key) log_.Truncate(0);
       };
-      HINGEROT_RETURN_IF_ERROR(ForEachStep(info_.disk, before, angle_, take, resources_));
+      HINGEROT_RETURN_IF_ERROR(scene_->Turn(before, angle_, buffer, log_, logged, resources_));
       log_.MergeFrames(buffer);
       return absl::OkStatus();
     }
     HINGEROT_RETURN_IF_ERROR(scene_->Draw(angle_, buffer_.Fresh(), resources_));
-    batch.key =
-        batch.key || !log_.SetToDifference({buffer_.previous(), bytes}, {buffer_.current(), bytes});
+    batch.key = batch.key || !log_.SetToDifference({buffer_.previous(), frame_bytes_},
+                                                   {buffer_.current(), frame_bytes_});
     return absl::OkStatus();
   }
 
   absl::Status NextAtHinges(Batch& batch) {
     if (!started_) HINGEROT_RETURN_IF_ERROR(scene_->Draw(angle_, buffer_.Fresh(), resources_));
-    if (!hinges_) {
-      hinges_.emplace(*scene_, angle_, line_.end, position_.turn, line_.at_hinges,
-                      resources_.pages);
-    }
+    if (!stepper_) stepper_ = scene_->MakeStepper(course_, resources_);
     if (!key_is_waiting_) {
       const bool key = !started_ || key_frames_only_;
-      const uint64_t most = key ? 1 : line_.most_frames - position_.done;
-      const bool large = hinges_->Advance(most, buffer_.Writable(), log_);
+      const uint64_t most = key ? 1 : course_.line.most_frames - done_;
+      log_.Truncate(0);
+      HINGEROT_ASSIGN_OR_RETURN(const bool large, stepper_->Advance(most, buffer_, log_));
       if (log_.frames() == 0) return absl::OkStatus();
       key_is_waiting_ = key || large;
       // The deltas before a key frame go first, in a batch of their own.
       batch.frames = log_.frames() - key_is_waiting_;
       log_.Truncate(batch.frames);
     }
-    size_t first = 0;
-    if (batch.frames == 0) {
-      batch.key = true, batch.frames = 1, key_is_waiting_ = false;
-      first = hinges_->hinges().size() - 1;
-    }
-    batch.hinges = hinges_->hinges().subspan(first, batch.frames);
-    batch.sides = hinges_->sides().subspan(first, batch.frames);
-    position_.hinge = Hinge(info_.disk.lattice, batch.hinges.back());
-    position_.side = batch.sides.back();
-    position_.turn = hinges_->TurnOf(first + batch.frames - 1);
+    batch.key = batch.frames == 0;
+    if (batch.key) batch.frames = 1, key_is_waiting_ = false;
+    stepper_->Name(batch.key ? log_.frames() : 0, batch);
     return absl::OkStatus();
   }
 
+  Course course_;
   const std::unique_ptr<Scene> scene_;
-  const Timeline line_;
-  const Info info_;
+  const size_t frame_bytes_;
   const bool key_frames_only_;
   LatestPage latest_page_;
   Resources resources_;
 
-  Position position_;
+  uint64_t done_;
   Angle angle_;           // Of the last frame named by an angle, or where the hinges start.
   bool started_ = false;  // Whether the reader has a frame to apply deltas to.
   FrameBuffer buffer_;
   DeltaLog log_;
-  std::optional<HingeFrames> hinges_;
+  std::unique_ptr<Stepper> stepper_;
   bool key_is_waiting_ = false;  // The buffer holds a frame that has not been handed out.
 };
 
 absl::StatusOr<Sweep> Sweep::OfPictures(const ImageView& image, const PictureOptions& picture,
                                         const Schedule& schedule, const SweepOptions& options) {
   HINGEROT_RETURN_IF_ERROR(Validate(image));
-  HINGEROT_ASSIGN_OR_RETURN(PicturePlan plan, PlanPicture(image, picture, std::nullopt));
-  HINGEROT_ASSIGN_OR_RETURN(
-      const Timeline line, Timeline::Resolve(schedule, options.start, PhiDisk(plan.layout.source)));
-  if (std::holds_alternative<Schedule::Single>(schedule.pace)) {
-    HINGEROT_ASSIGN_OR_RETURN(plan, PlanPicture(image, picture, line.angles.first));
-  }
-  const auto make = plan.mode == Mode::kFilled ? MakeFilledScene : MakeLayersScene;
-  return Engine::Start(make(image.pixels, plan), line, plan, options);
+  // A delta numbers its cells in 32 bits.
+  HINGEROT_ASSIGN_OR_RETURN(const Course course,
+                            Course::OfPictures(image, picture, schedule, options, UINT32_MAX));
+  return Sweep(std::make_unique<Engine>(course, MakePictureScene(image.pixels, course), options));
 }
 
 absl::StatusOr<Sweep> Sweep::OfMaps(Disk disk, const Schedule& schedule,
                                     const SweepOptions& options) {
-  HINGEROT_RETURN_IF_ERROR(ValidateMapRadius(disk.radius));
-  HINGEROT_ASSIGN_OR_RETURN(const Timeline line, Timeline::Resolve(schedule, options.start, disk));
-  return Engine::Start(MakeMapScene(disk), line, std::nullopt, options);
+  HINGEROT_ASSIGN_OR_RETURN(const Course course, Course::OfMaps(disk, schedule, options));
+  return Sweep(std::make_unique<Engine>(course, MakeMapScene(course), options));
 }
 
 Sweep::Sweep(std::unique_ptr<Engine> engine) : engine_(std::move(engine)) {}

@@ -130,7 +130,8 @@ Angle Progression::operator[](uint64_t i) const {
 }
 
 absl::StatusOr<Timeline> Timeline::Resolve(const Schedule& schedule, const BoundedAngle& start,
-                                           Disk disk) {
+                                           Lattice lattice) {
+  const Disk disk = {kMaxRadius, lattice};
   const BoundedAngle first = AddThroughPhi(disk, start, schedule.from);
   Timeline line;
   line.angles.first = first.angle;
@@ -140,7 +141,8 @@ absl::StatusOr<Timeline> Timeline::Resolve(const Schedule& schedule, const Bound
   const int turn = stride != nullptr && stride->angle < Angle() ? -4 : 4;
   const Angle to = schedule.to.value_or(schedule.from.PlusQuarterTurns(turn));
   const uint64_t limit = schedule.limit == 0 ? UINT64_MAX : schedule.limit;
-  HINGEROT_RETURN_IF_ERROR(ValidateRange(schedule.from, to));
+  HINGEROT_RETURN_IF_ERROR(
+      Blame(ValidateRange(schedule.from, to), {reasons::kBadRange, "to_angle"}));
   if (std::holds_alternative<Schedule::Single>(schedule.pace)) return line;
   if (to == schedule.from) {
     return Blame(
@@ -159,7 +161,7 @@ absl::StatusOr<Timeline> Timeline::Resolve(const Schedule& schedule, const Bound
     line.error_bound_degrees = std::max(first.error_bound_degrees, end.error_bound_degrees);
     return line;
   }
-  HINGEROT_RETURN_IF_ERROR(SpaceEvenly(schedule, to, limit, disk.lattice, line));
+  HINGEROT_RETURN_IF_ERROR(SpaceEvenly(schedule, to, limit, lattice, line));
   if (const std::optional<BoundedAngle>& stand_in = line.angles.stand_in) {
     line.error_bound_degrees =
         std::nextafter(first.error_bound_degrees + stand_in->error_bound_degrees, HUGE_VAL);
@@ -174,6 +176,7 @@ absl::Status ForeignPositionError() {
 
 absl::StatusOr<Angle> ResumeAngle(Disk disk, const Angle& from, const Angle& to,
                                   const Position& position) {
+  if (position.shear) return ForeignPositionError();
   if (!position.hinge) return from;
   const Hinge hinge = *position.hinge;
   if (hinge.lattice() == disk.lattice && disk.Contains(hinge.source()) &&

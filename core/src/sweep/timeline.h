@@ -1,4 +1,4 @@
-// A schedule, worked out for one disk and one starting angle.
+// A schedule, worked out for one lattice and one starting angle.
 #pragma once
 
 #include <cstdint>
@@ -19,9 +19,9 @@ struct Progression {
 };
 
 struct Timeline {
-  // The schedule's angles are added to `start`. Sums with no exact form go through φ in `disk`.
+  // The schedule's angles are added to `start`. Sums with no exact form go through φ.
   static absl::StatusOr<Timeline> Resolve(const Schedule& schedule, const BoundedAngle& start,
-                                          Disk disk);
+                                          Lattice lattice);
 
   Progression angles;        // If every_hinge, only the first counts.
   uint64_t most_frames = 1;  // The exact number, unless every_hinge.

@@ -28,8 +28,8 @@ struct SweepOptions {
 
 // One key frame, or deltas for one or more frames. Its spans last until the next Sweep::Next.
 struct Batch {
-  // Deltas for several frames stay under this many bytes, counting 17 for each frame, or 48 for one
-  // past a shear hinge.
+  // Deltas for several frames stay under this many bytes, counting 17 for each frame, or 8 and
+  // the text of its angle.
   static constexpr size_t kMaxBytes = size_t{512} << 10;
 
   uint64_t first_index = 0;
@@ -59,7 +59,7 @@ struct Batch {
 // Not thread-safe. Making one allocates little; the buffers come with the first Next.
 class Sweep {
  public:
-  // `image` must outlive the sweep.
+  // The pixels of `image`, and picture.wide_fill, must outlive the sweep.
   static absl::StatusOr<Sweep> OfPictures(const ImageView& image, const PictureOptions& picture,
                                           const Schedule& schedule,
                                           const SweepOptions& options = {});
