@@ -20,13 +20,23 @@ double HingesPerSlope(double reach, double lines) {
   return std::min(reach * reach / (pi * pi), lines * reach / 2);
 }
 
-// The hinges in a radian near β that shift a line through `pane`, on either side of the shears.
-double HingesPerRadian(const shear::Pane& pane, double beta) {
-  const auto reach = [](shear::Range r) { return 2.0 * std::max(-r.first, r.last + 1); };
-  const double x = reach(pane.x), y = reach(pane.y), lines = pane.x.size() + pane.y.size();
-  const double t = std::tan(beta / 2), cos = std::cos(beta);
-  return HingesPerSlope(std::max(y, y * cos + x * std::sin(beta)), lines) * (1 + t * t) / 2 +
-         HingesPerSlope(x + t * y, lines) * cos;
+// The hinges in a radian near β that shift a line through both the image and the canvas.
+double HingesPerRadian(const shear::Lines& lines, double beta) {
+  const double t = std::tan(beta / 2), cos = std::cos(beta), sin = std::sin(beta);
+  // How far the lines through a pane reach: its own rows, the other pane's rows, and the columns.
+  struct Extent {
+    double own, other, columns, lines;
+  };
+  const auto extent = [&](const shear::Pane& pane) {
+    const auto reach = [](shear::Range r) { return 2.0 * std::max(-r.first, r.last + 1); };
+    const double x = reach(pane.x), y = reach(pane.y);
+    return Extent{y, y * cos + x * sin, x + t * y, 1.0 * pane.x.size() + pane.y.size()};
+  };
+  const Extent a = extent(lines.source), b = extent(lines.canvas);
+  const double rows = std::max(std::min(a.own, b.other), std::min(a.other, b.own));
+  const double count = std::min(a.lines, b.lines);
+  return HingesPerSlope(rows, count) * (1 + t * t) / 2 +
+         HingesPerSlope(std::min(a.columns, b.columns), count) * cos;
 }
 
 double EstimateFrames(const Course& course, double degrees) {
@@ -39,8 +49,7 @@ double EstimateFrames(const Course& course, double degrees) {
     const double quarters = (first + sampled * (i + 0.5) / kSamples) / 90;
     const double beta = std::abs(quarters - std::round(quarters)) * pi / 2;
     const ShearMap map = shear::MapPast(static_cast<int32_t>(std::lround(quarters)), {}, {});
-    const auto lines = shear::Lines::Of(map, layout.source, layout.canvas);
-    sum += std::min(HingesPerRadian(lines.source, beta), HingesPerRadian(lines.canvas, beta));
+    sum += HingesPerRadian(shear::Lines::Of(map, layout.source, layout.canvas), beta);
   }
   return 1 + sum / kSamples * degrees * pi / 180;
 }

@@ -1,3 +1,3 @@
 hingerot_add_test(sweep_test
-  SOURCES sweep_test.cc
-  LIBRARIES hingerot::core hingerot_model)
+  SOURCES memory_test.cc shear_frames_test.cc sweep_test.cc timeline_test.cc
+  LIBRARIES hingerot::core hingerot_heap_meter hingerot_model)

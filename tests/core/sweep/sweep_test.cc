@@ -1,4 +1,4 @@
-// Sweeps: their angles, and that key frames and deltas add up to the model's frames.
+// Key frames and deltas add up to the model's frames.
 #include "hingerot/core/sweep.h"
 
 #include <gtest/gtest.h>
@@ -6,147 +6,17 @@
 #include <cstring>
 #include <map>
 
+#include "hingerot/core/errors.h"
 #include "hingerot/core/rotation_map.h"
-#include "tests/core/pictures.h"
+#include "tests/core/sweep/play.h"
 
 namespace hingerot {
 namespace {
 
-struct Frame {
-  Angle angle;
-  Bytes bytes;
-  bool key;
-  std::optional<Position> position;  // After the last frame of a batch.
-};
-
-// Plays a sweep as a client would.
-std::vector<Frame> Play(Sweep& sweep, size_t cell_bytes) {
-  std::vector<Frame> frames;
-  Bytes buffer;
-  for (Batch batch; (batch = sweep.Next().value()).frames > 0;) {
-    if (batch.key) buffer.assign(batch.frame.begin(), batch.frame.end());
-    for (size_t i = 0, write = 0; i < batch.frames; ++i) {
-      const size_t first = write, end = batch.key ? 0 : batch.ends[i];
-      EXPECT_LT((end - first) * (4 + cell_bytes), buffer.size());
-      for (; write < end; ++write) {
-        std::memcpy(&buffer.at(batch.cells[write] * cell_bytes), &batch.values[write * cell_bytes],
-                    cell_bytes);
-      }
-      for (size_t w = first; w < end; ++w) {  // The order of one frame's writes does not matter.
-        EXPECT_EQ(0, std::memcmp(&buffer[batch.cells[w] * cell_bytes],
-                                 &batch.values[w * cell_bytes], cell_bytes));
-      }
-      const Angle angle =
-          batch.angle
-              ? *batch.angle
-              : Angle::FromHinge({sweep.info().disk.lattice, batch.hinges[i]}, batch.sides[i]);
-      frames.push_back({angle, buffer, batch.key, std::nullopt});
-    }
-    frames.back().position = batch.position;
-  }
-  return frames;
-}
-
-std::vector<Frame> PlayMaps(Disk disk, const Schedule& schedule, const SweepOptions& options = {}) {
-  Sweep sweep = Sweep::OfMaps(disk, schedule, options).value();
-  std::vector<Frame> frames = Play(sweep, 4);
-  EXPECT_EQ(frames.size() + options.position.done, sweep.info().frames);
-  return frames;
-}
-
-std::string Angles(const Schedule& schedule, const char* start = "0") {
-  std::string text;
-  for (const Frame& frame : PlayMaps({1}, schedule, {.start = {A(start)}})) {
-    text += (text.empty() ? "" : " ") + frame.angle.ToString();
-  }
-  return text;
-}
-
-using EveryHinge = Schedule::EveryHinge;
-using Frames = Schedule::Frames;
-using Stride = Schedule::Stride;
-
-TEST(Schedule, GivesTheAnglesOfAHalfOpenRange) {
-  EXPECT_EQ(Angles({A("17")}), "17");
-  EXPECT_EQ(Angles({.pace = Frames{4}}), "0 90 180 270");
-  EXPECT_EQ(Angles({A("10"), A("9"), Frames{3}}, "100"), "110 329/3 328/3");
-  EXPECT_EQ(Angles({A("0"), A("0.3"), Stride{A("0.1")}}), "0 0.1 0.2");
-  EXPECT_EQ(Angles({A("0"), A("-25"), Stride{A("10")}}), "0 -10 -20");
-  EXPECT_EQ(Angles({.pace = Stride{A("-150")}}), "0 -150 -300");
-  EXPECT_EQ(Angles({.pace = Stride{A("1e-900")}, .limit = 1}), "0");
-  EXPECT_EQ(Angles({A("0"), A("120"), Stride{A("pyth:3,4,5")}}), "0 pyth:3,4,5 pyth:-7,24,25");
-  EXPECT_EQ(Angles({.from = A("hinge:0,1,-1+"), .pace = Frames{2}}),
-            "hinge:0,1,-1+ hinge:0,-1,-1+");
-  EXPECT_EQ(Angles({A("hinge:0,1,-1"), A("33"), Stride{A("2")}}), "hinge:0,1,-1 32");
-  EXPECT_EQ(Angles({A("hinge:9,-4,7-"), A("hinge:-4,-9,7"), Stride{A("90")}}),
-            "hinge:9,-4,7- hinge:-4,-9,7-");
-  EXPECT_EQ(Angles({A("0"), A("90"), EveryHinge{}}), "0 hinge:0,1,-1+ hinge:1,0,0+");
-  EXPECT_EQ(Angles({A("60"), A("0"), EveryHinge{true}}),
-            "60 hinge:1,0,0- hinge:0,1,-1 hinge:0,1,-1-");
-  EXPECT_EQ(Angles({.pace = EveryHinge{true}, .limit = 2}), "0 hinge:0,1,-1");
-}
-
-TEST(Schedule, SpacesFramesFromAHingeWithinItsBoundAndExactlyWhereItCan) {
-  const Angle from = A("hinge:9,-4,7");
-  Sweep sweep = Sweep::OfMaps({2}, {from, A("155"), Stride{A("1")}}).value();
-  const std::vector<Frame> frames = Play(sweep, 4);
-  ASSERT_EQ(frames.size(), 91u);
-  const double bound = sweep.info().error_bound_degrees;
-  EXPECT_TRUE(bound > 0 && bound < 1e-6) << bound;
-  for (int i = 0; i < 91; ++i) {
-    EXPECT_LE(DistanceBound(*frames[i].angle.Plus(Angle::FromDegrees(-i)), from), bound);
-  }
-  EXPECT_EQ(frames[90].angle, from.PlusQuarterTurns(1));
-}
-
-TEST(Schedule, KeepsSmallStepsFromAHingeInOrderAndInRange) {
-  // Both hinges border on a gap that is wider than the step.
-  const std::pair<Schedule, size_t> cases[] = {
-      {{A("hinge:0,1,-1+"), A("30.000000001"), Stride{A("1e-10")}}, 10},
-      {{A("hinge:0,1,-1+"), A("29.999999999"), Stride{A("1e-10")}}, 10},
-      {{A("hinge:0,65536,0"), A("359.9997"), Stride{A("1e-5")}}, 14}};
-  for (const auto& [schedule, count] : cases) {
-    const std::vector<Frame> frames = PlayMaps({2}, schedule);
-    ASSERT_EQ(frames.size(), count);
-    const auto direction = schedule.from <=> *schedule.to;
-    for (size_t i = 1; i < count; ++i) {
-      EXPECT_EQ(frames[i - 1].angle <=> frames[i].angle, direction);
-      EXPECT_EQ(frames[i].angle <=> *schedule.to, direction);
-    }
-  }
-}
-
-TEST(Schedule, KeepsEveryAngleWithinTheLimitOnItsLength) {
-  const Angle start =
-      Angle::Parse("10." + std::string(90000, '3'), kMaxAccumulatedAngleCharacters).value();
-  for (const Frame& frame : PlayMaps({2}, {.pace = Frames{7}}, {.start = {start}})) {
-    EXPECT_LE(frame.angle.ToString().size(), kMaxAccumulatedAngleCharacters);
-  }
-  const Angle longest =
-      Angle::Parse("10." + std::string(99990, '3'), kMaxAccumulatedAngleCharacters).value();
-  EXPECT_EQ(PlayMaps({2}, {.pace = Frames{2}}, {.start = {longest}}).size(), 2u);
-}
-
-TEST(Schedule, IsRefusedWithTheCause) {
-  const std::pair<Schedule, const char*> cases[] = {
-      {{.pace = Frames{0}}, "at least 1"},
-      {{A("5"), A("5"), Frames{2}}, "empty"},
-      {{A("0"), A("pyth:3,4,5"), Frames{2}}, "rational"},
-      {{.pace = Stride{A("0")}}, "not be 0"},
-      {{.pace = Stride{A("hinge:9,-4,7")}}, "hinge"},
-      {{.pace = Stride{A("1e-30")}}, "limit"},
-      {{.from = A("hinge:9,-4,7"), .pace = Stride{A("1e-20")}, .limit = 2}, "too small"},
-      {{A("0"), A("1e9"), EveryHinge{}}, "turns"}};
-  for (const auto& [schedule, cause] : cases) {
-    const absl::Status status = Sweep::OfMaps({3}, schedule).status();
-    EXPECT_NE(status.message().find(cause), std::string::npos) << status;
-  }
-}
-
 TEST(Sweep, SteppedAndRedrawnFramesBothEqualTheModel) {
   Chooser choose(20);
-  for (int trial = 0; trial < 120; ++trial) {
-    const Sample sample(choose, 16);
+  for (int trial = 0; trial < 200; ++trial) {
+    const Sample sample(choose, 16, 300);
     const Angle from = choose.Any(sample.disk());
     const Angle stride = A(std::vector{"15", "-0.3", "2/7", "-45", "pyth:99,20,101"}[trial % 5]);
     for (const Route route : {Route::kStep, Route::kRedraw}) {
@@ -165,17 +35,20 @@ TEST(Sweep, SteppedAndRedrawnFramesBothEqualTheModel) {
 
 TEST(Sweep, ChoosesTheRouteByTheSizeOfTheStride) {
   const Bytes pixels(size_t{512} * 512);
-  const auto steps = [&](const char* stride) {
-    return Sweep::OfPictures({512, 512, 1, pixels}, {}, {.pace = Stride{A(stride)}})->info().steps;
-  };
-  EXPECT_TRUE(steps("0.0001"));
-  EXPECT_FALSE(steps("1"));
+  for (const Mode mode : {Mode::kFilled, Mode::kShear}) {
+    const auto steps = [&](const char* stride) {
+      const Schedule schedule = {.pace = Stride{A(stride)}};
+      return Sweep::OfPictures({512, 512, 1, pixels}, {.mode = mode}, schedule)->info().steps;
+    };
+    EXPECT_TRUE(steps("0.0001"));
+    EXPECT_FALSE(steps("1"));
+  }
 }
 
 TEST(Sweep, EveryHingeFrameEqualsTheModel) {
   Chooser choose(21);
-  for (int trial = 0; trial < 150; ++trial) {
-    const Sample sample(choose, trial % 2 == 0 ? 4 : 10);
+  for (int trial = 0; trial < 200; ++trial) {
+    const Sample sample(choose, trial % 2 == 0 ? 4 : 10, 300);
     const Angle from = choose.Any(sample.disk());
     const Schedule schedule{from, from.PlusQuarterTurns(trial % 3 == 0 ? -5 : 1),
                             EveryHinge{trial % 4 < 2}, 70};
@@ -241,7 +114,25 @@ TEST(Sweep, ResumesFromEveryPosition) {
     }
   }
   const Position foreign{5, Hinge(Lattice::kPixel, {9, -4, 7})};
-  EXPECT_FALSE(Sweep::OfMaps({3}, {.pace = EveryHinge{}}, {.position = foreign}).ok());
+  EXPECT_EQ(FaultOf(Sweep::OfMaps({3}, {.pace = EveryHinge{}}, {.position = foreign}).status()),
+            (Fault{reasons::kForeignPosition, "position"}));
+}
+
+TEST(Sweep, RefusesAFrameWithTooManyCells) {
+  const Bytes pixel(1);
+  const absl::Status status =
+      Sweep::OfPictures({1, 1, 1, pixel}, {.center = Center{200000, 0}}, {.pace = EveryHinge{}})
+          .status();
+  EXPECT_TRUE(absl::IsResourceExhausted(status)) << status;
+  EXPECT_EQ(FaultOf(status).reason, reasons::kTooLarge);
+}
+
+TEST(Sweep, PlansASingleFrameForItsOwnAngleAlone) {
+  const Bytes pixels(25);
+  const PictureOptions inner = {.canvas = CanvasRule::kInner, .center = Center{-20, -20}};
+  EXPECT_FALSE(Sweep::OfPictures({5, 5, 1, pixels}, inner, {.pace = Frames{2}}).ok());
+  const Sweep single = Sweep::OfPictures({5, 5, 1, pixels}, inner, {A("90")}).value();
+  EXPECT_EQ(single.info().picture->bytes(), 25u);
 }
 
 TEST(Sweep, NeverChangesAFrameThatAReaderHolds) {
