@@ -6,6 +6,8 @@ find_library(HINGEROT_NETPBM netpbm REQUIRED)
 find_library(HINGEROT_STB stb REQUIRED)
 
 add_library(hingerot_files STATIC
+  base/bytes.cc
+  base/text.cc
   codecs/bmp.cc
   codecs/decode.cc
   codecs/gif_decode.cc
@@ -32,7 +34,6 @@ add_library(hingerot_files STATIC
   read.cc
   sinks/sinks.cc
   sinks/video.cc
-  support.cc
   write.cc
 )
 # From the core it takes only the status macros, which need no library.
@@ -43,4 +44,4 @@ target_link_libraries(hingerot_files
   PRIVATE absl::cord PkgConfig::hingerot_codecs GIF::GIF ${HINGEROT_NETPBM} ${HINGEROT_STB}
           Threads::Threads)
 # GCC vectorizes these loops over every pixel only at -O3.
-set_source_files_properties(codecs/png_encode.cc pixels/convert.cc support.cc PROPERTIES COMPILE_OPTIONS -O3)
+set_source_files_properties(codecs/png_encode.cc pixels/convert.cc base/bytes.cc PROPERTIES COMPILE_OPTIONS -O3)

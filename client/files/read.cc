@@ -10,6 +10,7 @@
 
 #include "absl/cleanup/cleanup.h"
 #include "client/files/codecs/decode.h"
+#include "core/support/byte_size.h"
 
 namespace hingerot::files {
 namespace {
@@ -114,7 +115,7 @@ void CompletePalette(Picture& picture) {
 absl::StatusOr<std::string> ReadAll(int descriptor, const std::string& name, uint64_t max_bytes) {
   const auto too_large = [&] {
     return absl::ResourceExhaustedError(
-        Cat(name, " is larger than the limit of ", ByteSize(max_bytes)));
+        Cat(name, " is larger than the limit of ", support::FormatBytes(max_bytes)));
   };
   struct stat file {};
   const uint64_t expected =
@@ -166,7 +167,8 @@ absl::StatusOr<Picture> DecodePicture(std::string_view bytes, Notes& notes, uint
   CompletePalette(d.picture);
   if (d.metadata().icc_profile.size() > kMaxProfileBytes) {
     d.metadata().icc_profile.clear();
-    d.notes.push_back(Cat("the color profile is dropped: it is over ", ByteSize(kMaxProfileBytes)));
+    d.notes.push_back(
+        Cat("the color profile is dropped: it is over ", support::FormatBytes(kMaxProfileBytes)));
   }
   HINGEROT_RETURN_IF_ERROR(Validate(d.picture.info));
   notes.insert(notes.end(), d.notes.begin(), d.notes.end());

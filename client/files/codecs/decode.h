@@ -5,8 +5,9 @@
 #include <string_view>
 
 #include "absl/status/status.h"
+#include "client/files/base/bytes.h"
+#include "client/files/base/text.h"
 #include "client/files/pixels/picture.h"
-#include "client/files/support.h"
 
 namespace hingerot::files {
 

@@ -9,8 +9,9 @@
 
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
+#include "client/files/base/bytes.h"
+#include "client/files/base/text.h"
 #include "client/files/pixels/picture.h"
-#include "client/files/support.h"
 #include "client/files/write.h"
 
 namespace hingerot::files {

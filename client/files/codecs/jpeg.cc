@@ -7,6 +7,7 @@
 #include <jpeglib.h>
 
 #include "absl/cleanup/cleanup.h"
+#include "client/files/codecs/catch_jump.h"
 #include "client/files/codecs/decode.h"
 #include "client/files/codecs/encode.h"
 

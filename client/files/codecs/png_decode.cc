@@ -1,6 +1,7 @@
 #include <png.h>
 
 #include "absl/cleanup/cleanup.h"
+#include "client/files/codecs/catch_jump.h"
 #include "client/files/codecs/decode.h"
 
 namespace hingerot::files {

@@ -5,6 +5,7 @@
 #include <mutex>
 
 #include "absl/cleanup/cleanup.h"
+#include "client/files/codecs/catch_jump.h"
 #include "client/files/codecs/decode.h"
 #include "client/files/codecs/encode.h"
 

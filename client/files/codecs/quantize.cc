@@ -4,7 +4,7 @@
 #include <cmath>
 #include <span>
 
-#include "client/files/support.h"
+#include "client/files/base/bytes.h"
 
 namespace hingerot::files {
 namespace {

@@ -3,6 +3,7 @@
 
 #include "client/files/codecs/decode.h"
 #include "client/files/codecs/tiff_file.h"
+#include "core/support/byte_size.h"
 
 namespace hingerot::files {
 namespace {
@@ -77,7 +78,7 @@ class Reader {
     // A tile may be larger than the picture.
     if (TIFFIsTiled(tiff_) != 0 &&
         TIFFTileSize64(tiff_) > std::max<uint64_t>(d_.max_bytes, 1 << 24)) {
-      return d_.Unsupported(Cat("tiles of ", ByteSize(TIFFTileSize64(tiff_))));
+      return d_.Unsupported(Cat("tiles of ", support::FormatBytes(TIFFTileSize64(tiff_))));
     }
     return absl::OkStatus();
   }

@@ -5,7 +5,7 @@
 #include <cstdio>
 #include <cstring>
 
-#include "client/files/support.h"
+#include "client/files/base/bytes.h"
 
 namespace hingerot::files {
 

@@ -2,7 +2,7 @@
 
 #include <charconv>
 
-#include "client/files/support.h"
+#include "client/files/base/text.h"
 
 namespace hingerot::files {
 

@@ -14,7 +14,8 @@
 
 #include "absl/strings/cord.h"
 #include "absl/strings/numbers.h"
-#include "client/files/support.h"
+#include "client/files/base/text.h"
+#include "core/support/byte_size.h"
 
 namespace hingerot::files {
 namespace {
@@ -223,8 +224,9 @@ absl::Status CheckFreeSpace(const std::string& path, double bytes, uint64_t file
   const double needed = std::max(bytes + blocks / 2, blocks);
   const double available = static_cast<double>(disk.f_bavail) * block;
   if (disk.f_blocks != 0 && needed > available) {
-    return absl::ResourceExhaustedError(Cat(Quoted(path), " would take about ", ByteSize(needed),
-                                            ", and its disk has ", ByteSize(available), " free"));
+    return absl::ResourceExhaustedError(Cat(Quoted(path), " would take about ",
+                                            support::FormatBytes(needed), ", and its disk has ",
+                                            support::FormatBytes(available), " free"));
   }
   if (disk.f_files != 0 && files > disk.f_favail) {
     return absl::ResourceExhaustedError(Cat(Quoted(path), " would be ", files,

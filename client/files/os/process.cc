@@ -11,7 +11,7 @@
 #include <utility>
 
 #include "absl/strings/str_split.h"
-#include "client/files/support.h"
+#include "client/files/base/text.h"
 
 namespace hingerot::files {
 

@@ -3,7 +3,8 @@
 #include <algorithm>
 #include <utility>
 
-#include "client/files/support.h"
+#include "client/files/base/bytes.h"
+#include "client/files/base/text.h"
 
 namespace hingerot::files {
 namespace {

@@ -7,8 +7,9 @@
 
 #include "absl/strings/str_replace.h"
 #include "absl/strings/str_split.h"
+#include "client/files/base/bytes.h"
+#include "client/files/base/text.h"
 #include "client/files/pixels/convert.h"
-#include "client/files/support.h"
 
 namespace hingerot::files {
 namespace {

@@ -1,6 +1,7 @@
 #include "client/files/pixels/metadata.h"
 
-#include "client/files/support.h"
+#include "client/files/base/bytes.h"
+#include "client/files/base/text.h"
 
 namespace hingerot::files {
 namespace {

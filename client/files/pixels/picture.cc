@@ -3,32 +3,12 @@
 #include <cmath>
 #include <utility>
 
-#include "client/files/support.h"
+#include "client/files/base/text.h"
+#include "core/support/byte_size.h"
+#include "core/support/sample_type.h"
 
 namespace hingerot::files {
 namespace {
-
-struct TypeFacts {
-  std::string_view name;
-  int bytes;
-};
-
-const TypeFacts& Facts(SampleType type) {
-  static constexpr std::array<TypeFacts, 11> kFacts = {{{"uint8", 1},
-                                                        {"int8", 1},
-                                                        {"uint16", 2},
-                                                        {"int16", 2},
-                                                        {"uint32", 4},
-                                                        {"int32", 4},
-                                                        {"uint64", 8},
-                                                        {"int64", 8},
-                                                        {"float16", 2},
-                                                        {"float32", 4},
-                                                        {"float64", 8}}};
-  static constexpr TypeFacts kUnknown = {"unknown", 0};
-  const size_t index = static_cast<size_t>(type) - 1;
-  return index < kFacts.size() ? kFacts[index] : kUnknown;
-}
 
 uint64_t TypeMax(SampleType type) {
   return ~uint64_t{0} >> (64 - 8 * SampleBytes(type) + (IsSigned(type) ? 1 : 0));
@@ -69,10 +49,20 @@ const char* Mismatch(const PictureInfo& info) {
 
 }  // namespace
 
-int SampleBytes(SampleType type) { return Facts(type).bytes; }
+int SampleBytes(SampleType type) {
+  return type == SampleType{} ? 0 : support::SampleBytes(static_cast<uint32_t>(type));
+}
+
 bool IsFloat(SampleType type) { return Name(type).starts_with("float"); }
 bool IsSigned(SampleType type) { return Name(type).starts_with("int"); }
-std::string_view Name(SampleType type) { return Facts(type).name; }
+
+std::string_view Name(SampleType type) {
+  static constexpr std::array<std::string_view, 11> kNames = {
+      "uint8",  "int8",  "uint16",  "int16",   "uint32", "int32",
+      "uint64", "int64", "float16", "float32", "float64"};
+  const size_t index = static_cast<size_t>(type) - 1;
+  return index < kNames.size() ? kNames[index] : "unknown";
+}
 
 void Metadata::SwapResolution() {
   if (resolution) std::swap(resolution->x, resolution->y);
@@ -112,8 +102,8 @@ absl::Status CheckSize(uint64_t width, uint64_t height, uint64_t channels, Sampl
   const uint64_t bytes = width * height * channels * SampleBytes(type);
   if (bytes > max_bytes) {
     return absl::ResourceExhaustedError(Cat("the ", width, "x", height, " picture takes ",
-                                            ByteSize(bytes), ", and the limit is ",
-                                            ByteSize(max_bytes)));
+                                            support::FormatBytes(bytes), ", and the limit is ",
+                                            support::FormatBytes(max_bytes)));
   }
   return absl::OkStatus();
 }

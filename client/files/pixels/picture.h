@@ -40,6 +40,11 @@ bool IsFloat(SampleType type);
 bool IsSigned(SampleType type);          // True for the signed integers only.
 std::string_view Name(SampleType type);  // As in NumPy: "uint8", "float32".
 
+// Whether the samples are the 8- or 16-bit unsigned ones of ordinary image formats.
+inline bool IsOrdinary(SampleType type) {
+  return type == SampleType::kUint8 || type == SampleType::kUint16;
+}
+
 // What the leading channels mean. The numbers of these three enums are stored in saved states.
 enum class ColorModel : uint8_t {
   kUnspecified = 0,  // An array. One to four channels pass for gray, gray + alpha, RGB and RGBA.
@@ -62,6 +67,10 @@ struct Resolution {
 
   friend bool operator==(const Resolution&, const Resolution&) = default;
 };
+
+inline bool IsUsable(const Resolution& r) {
+  return r.x >= 1e-9 && r.x <= 1e12 && r.y >= 1e-9 && r.y <= 1e12;
+}
 
 // Red, green, blue and alpha, each from 0 to 65535. An 8-bit value v is held as 257 v.
 using PaletteEntry = std::array<uint16_t, 4>;
