@@ -40,4 +40,4 @@ add_executable(hingerot
 set_source_files_properties(command_line.cc PROPERTIES COMPILE_OPTIONS -O0)
 target_link_libraries(hingerot PRIVATE
   hingerot_client hingerot_files hingerot_map_text hingerot_server hingerot_support
-  CLI11::CLI11 Threads::Threads)
+  hingerot_stb CLI11::CLI11 Threads::Threads)

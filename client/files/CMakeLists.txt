@@ -1,9 +1,8 @@
 pkg_check_modules(hingerot_codecs REQUIRED IMPORTED_TARGET
   libexif libisal libjpeg libpng libtiff-4>=4.5 libwebp libwebpdemux libwebpmux zlib)
-# Upstream, these three come without pkg-config files.
+# Upstream, these two come without pkg-config files.
 find_package(GIF 5.1 REQUIRED)
-find_library(HINGEROT_NETPBM netpbm REQUIRED)
-find_library(HINGEROT_STB stb REQUIRED)
+find_library(HINGEROT_NETPBM NAMES netpbm libnetpbm.so.11 REQUIRED)
 
 add_library(hingerot_files STATIC
   base/bytes.cc
@@ -41,7 +40,7 @@ target_include_directories(hingerot_files
   PUBLIC ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/core/include)
 target_link_libraries(hingerot_files
   PUBLIC absl::status absl::statusor absl::strings
-  PRIVATE absl::cord PkgConfig::hingerot_codecs GIF::GIF ${HINGEROT_NETPBM} ${HINGEROT_STB}
+  PRIVATE absl::cord PkgConfig::hingerot_codecs GIF::GIF ${HINGEROT_NETPBM} hingerot_stb
           Threads::Threads)
 # GCC vectorizes these loops over every pixel only at -O3.
 set_source_files_properties(codecs/png_encode.cc pixels/convert.cc base/bytes.cc PROPERTIES COMPILE_OPTIONS -O3)
