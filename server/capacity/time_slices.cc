@@ -62,20 +62,20 @@ size_t ComputeSlots::waiting() const {
   return waiters_.size();
 }
 
-Turn::Turn(ComputeSlots& slots, std::function<bool()> give_up)
+TimeSlicer::TimeSlicer(ComputeSlots& slots, std::function<bool()> give_up)
     : slots_(slots), give_up_(std::move(give_up)), start_(ThreadProcessorTime()) {}
 
-bool Turn::Continue() {
-  if (holding_ && steady_clock::now() < quantum_end_) return true;
+bool TimeSlicer::Continue() {
+  if (holding_ && steady_clock::now() < slice_end_) return true;
   const nanoseconds used = ThreadProcessorTime() - start_;
   if (used < kFreeTime) return true;
   Pause();
   holding_ = slots_.Acquire(std::min<nanoseconds>(used, kMaxHandicap), give_up_);
-  quantum_end_ = steady_clock::now() + kQuantum;
+  slice_end_ = steady_clock::now() + kSlice;
   return holding_;
 }
 
-void Turn::Pause() {
+void TimeSlicer::Pause() {
   if (std::exchange(holding_, false)) slots_.Release();
 }
 

@@ -1,4 +1,4 @@
-// Long calls take turns on the processors, so that a short one finds them nearly free.
+// Long calls share the processors in time slices, so that a short one finds them nearly free.
 #pragma once
 
 #include <chrono>
@@ -33,16 +33,16 @@ class ComputeSlots {
 // One call's use of the slots. Its first moments need none. After that its handicap is the
 // processor time that it has had, up to a cap: younger calls go first, and none starves.
 // Use it from the thread that made it.
-class Turn {
+class TimeSlicer {
  public:
   static constexpr std::chrono::milliseconds kFreeTime{10};
-  static constexpr std::chrono::milliseconds kQuantum{4};
+  static constexpr std::chrono::milliseconds kSlice{4};
   static constexpr std::chrono::milliseconds kMaxHandicap{500};
 
-  Turn(ComputeSlots& slots, std::function<bool()> give_up);
-  Turn(const Turn&) = delete;
-  Turn& operator=(const Turn&) = delete;
-  ~Turn() { Pause(); }
+  TimeSlicer(ComputeSlots& slots, std::function<bool()> give_up);
+  TimeSlicer(const TimeSlicer&) = delete;
+  TimeSlicer& operator=(const TimeSlicer&) = delete;
+  ~TimeSlicer() { Pause(); }
 
   // Call it often while computing: it waits whenever others should run. False if it gave up.
   bool Continue();
@@ -53,7 +53,7 @@ class Turn {
   ComputeSlots& slots_;
   const std::function<bool()> give_up_;
   const std::chrono::nanoseconds start_;  // On the thread's processor clock.
-  std::chrono::steady_clock::time_point quantum_end_;
+  std::chrono::steady_clock::time_point slice_end_;
   bool holding_ = false;
 };
 

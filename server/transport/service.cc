@@ -141,7 +141,7 @@ class RunningCall final : public Call {
   RunningCall(Exchange& exchange, Admission::Ticket& ticket)
       : exchange_(exchange),
         ticket_(ticket),
-        turn_(exchange.runtime().slots, [&exchange] { return exchange.IsOver(); }),
+        slicer_(exchange.runtime().slots, [&exchange] { return exchange.IsOver(); }),
         resources_{.pool = &exchange.runtime().pool,
                    .pages = &exchange.runtime().cache,
                    .cancelled = [this] { return Poll(); }} {}
@@ -170,14 +170,14 @@ class RunningCall final : public Call {
 
  private:
   absl::Status Send(std::span<const grpc::Slice> slices) {
-    turn_.Pause();
+    slicer_.Pause();
     HINGEROT_RETURN_IF_ERROR(exchange_.Write(slices));
-    return turn_.Continue() ? absl::OkStatus() : exchange_.WhyOver();
+    return slicer_.Continue() ? absl::OkStatus() : exchange_.WhyOver();
   }
 
   bool Poll() {
     if (!over_ && Clock::now() >= next_poll_) {
-      over_ = exchange_.IsOver() || !turn_.Continue();
+      over_ = exchange_.IsOver() || !slicer_.Continue();
       next_poll_ = Clock::now() + kPollPeriod;
     }
     return over_;
@@ -185,7 +185,7 @@ class RunningCall final : public Call {
 
   Exchange& exchange_;
   Admission::Ticket& ticket_;
-  Turn turn_;
+  TimeSlicer slicer_;
   const Resources resources_;
   Clock::time_point next_poll_ = Clock::now() + kPollPeriod;
   bool over_ = false;

@@ -1,6 +1,11 @@
 # Links no gRPC, so it runs under ThreadSanitizer.
 hingerot_add_test(server_parts_test
-  SOURCES capacity/hinge_cache_test.cc parts_test.cc
+  SOURCES capacity/admission_test.cc
+          capacity/hinge_cache_test.cc
+          capacity/time_slices_test.cc
+          capacity/watchdog_test.cc
+          program/log_line_test.cc
+          transport/address_test.cc
   LIBRARIES hingerot_server_parts)
 
 hingerot_add_pytest(server_operations operations_test.py)
