@@ -1,5 +1,5 @@
-find_package(Protobuf REQUIRED)
 find_package(OpenSSL REQUIRED COMPONENTS Crypto)
+find_package(ZLIB REQUIRED)
 find_package(spdlog CONFIG REQUIRED)
 find_package(CLI11 CONFIG REQUIRED)
 pkg_check_modules(hingerot_prometheus REQUIRED IMPORTED_TARGET prometheus-cpp-pull prometheus-cpp-core)
@@ -14,6 +14,7 @@ add_library(hingerot_server_parts STATIC
   program/log_line.cc
   transport/address.cc
   transport/credentials.cc
+  transport/secrets.cc
 )
 target_include_directories(hingerot_server_parts PUBLIC ${PROJECT_SOURCE_DIR})
 target_link_libraries(hingerot_server_parts
@@ -22,16 +23,26 @@ target_link_libraries(hingerot_server_parts
 
 add_subdirectory(rpc)
 
-# The service on a socket or in process: server/server.h.
-add_library(hingerot_server STATIC
-  server.cc
+# Serves a call over any protocol: server/transport/serve.h. It links no gRPC.
+add_library(hingerot_transport STATIC
+  transport/exchange.cc
   transport/runtime.cc
-  transport/service.cc
+  transport/serve.cc
   transport/upload.cc
 )
-target_link_libraries(hingerot_server
-  PUBLIC hingerot_server_parts hingerot::grpc
-  PRIVATE hingerot_rpc hingerot_proto)
+target_link_libraries(hingerot_transport
+  PUBLIC hingerot_server_parts
+  PRIVATE hingerot_rpc hingerot_proto ZLIB::ZLIB)
+
+# The service on a socket or in process: server/server.h.
+add_library(hingerot_server STATIC
+  grpc/dispatcher.cc
+  grpc/grpc_call.cc
+  grpc/grpc_port.cc
+  grpc/tls.cc
+  server.cc
+)
+target_link_libraries(hingerot_server PUBLIC hingerot_transport hingerot::grpc PRIVATE hingerot_stubs)
 
 set(health ${CMAKE_CURRENT_BINARY_DIR}/health.pb)
 add_custom_command(
@@ -46,6 +57,7 @@ add_executable(hingerot-server
   program/main.cc
   program/metrics.cc
   program/settings.cc
+  program/signals.cc
   ${health}.cc
 )
 # Code that runs once at start is better small and quick to compile.

@@ -31,7 +31,9 @@ struct ServerOptions {
   uint32_t threads = 0;
   // Hinge tables to build before serving.
   std::vector<Disk> preload;
-  // How long Shutdown lets running calls continue.
+  // How long Shutdown goes on accepting calls, while load balancers learn of it.
+  uint32_t shutdown_delay_seconds = 0;
+  // How long it lets running calls continue after that.
   uint32_t grace_seconds = 20;
 
   // PEM files. A certificate chain and its key turn on TLS; a client CA makes it mutual.
@@ -67,8 +69,13 @@ class Server {
 
   virtual ServerStats Stats() const = 0;
 
-  // Reports NOT_SERVING, turns new calls away, and waits for the running ones. Those that outlast
-  // the grace period end with UNAVAILABLE. Further calls to it do nothing.
+  // Takes up new certificates and tokens from their files; open streams go on. Unless `forced`, it
+  // acts only on a change that the call before saw too. Call it every second or so to follow them.
+  virtual std::vector<Reloaded> Reload(bool forced) = 0;
+
+  // Reports NOT_SERVING, serves on for the delay, tells clients to leave, and waits for the running
+  // calls. Those that outlast the grace period end with UNAVAILABLE. Further calls to it do
+  // nothing.
   virtual void Shutdown() = 0;
 };
 

@@ -5,18 +5,31 @@
 
 #include "absl/strings/str_cat.h"
 #include "core/support/byte_size.h"
+#include "hingerot/core/errors.h"
 #include "hingerot/core/status_macros.h"
 
 namespace hingerot::server {
+namespace {
+
+absl::Status AtStreamLimit(const char* who, uint32_t limit) {
+  return Blame(absl::ResourceExhaustedError(absl::StrCat(who, " is at its limit of ", limit,
+                                                         " concurrent streams; try again later")),
+               {reasons::kServerBusy});
+}
+
+}  // namespace
 
 Admission::Ticket::Ticket(Ticket&& other) noexcept
-    : admission_(std::exchange(other.admission_, nullptr)), bytes_(other.bytes_) {}
+    : admission_(std::exchange(other.admission_, nullptr)),
+      share_(other.share_),
+      bytes_(other.bytes_) {}
 
 Admission::Ticket::~Ticket() {
   if (admission_ == nullptr) return;
   const std::lock_guard lock(admission_->mutex_);
   admission_->reserved_bytes_ -= bytes_;
   --admission_->open_streams_;
+  if (--share_->second == 0) admission_->shares_.erase(share_);
 }
 
 absl::Status Admission::Ticket::Reserve(uint64_t bytes, std::string_view purpose) {
@@ -30,13 +43,14 @@ absl::Status Admission::Ticket::Reserve(uint64_t bytes, std::string_view purpose
   }
   lock.unlock();
   const bool fits_alone = bytes <= limit - bytes_;
-  return absl::ResourceExhaustedError(absl::StrCat(
+  const absl::Status refusal = absl::ResourceExhaustedError(absl::StrCat(
       "not enough memory for ", std::string(purpose), ": it takes ", support::FormatBytes(bytes),
       ", and the limit for all running calls is ", support::FormatBytes(limit),
       fits_alone ? absl::StrCat(", with ", support::FormatBytes(left), " free; try again later")
       : bytes <= limit
           ? absl::StrCat(", of which this call already holds ", support::FormatBytes(bytes_))
           : ""));
+  return Blame(refusal, {fits_alone ? reasons::kServerBusy : reasons::kTooLarge});
 }
 
 void Admission::Ticket::Release(uint64_t bytes) {
@@ -45,17 +59,16 @@ void Admission::Ticket::Release(uint64_t bytes) {
   bytes_ -= bytes;
 }
 
-absl::StatusOr<Admission::Ticket> Admission::Admit() {
-  {
-    const std::lock_guard lock(mutex_);
-    if (open_streams_ >= limits_.streams) {
-      return absl::ResourceExhaustedError(absl::StrCat("the server is at its limit of ",
-                                                       limits_.streams,
-                                                       " concurrent streams; try again later"));
-    }
-    ++open_streams_;
-  }
-  Ticket ticket(this);
+absl::StatusOr<Admission::Ticket> Admission::Admit(const std::string& caller) {
+  std::unique_lock lock(mutex_);
+  if (open_streams_ >= limits_.streams) return AtStreamLimit("the server", limits_.streams);
+  const auto share = shares_.try_emplace(caller, 0).first;
+  const uint32_t most = caller.empty() ? 0 : limits_.streams_per_caller;
+  if (most > 0 && share->second >= most) return AtStreamLimit("this caller", most);
+  ++share->second;
+  ++open_streams_;
+  lock.unlock();
+  Ticket ticket(this, share);
   HINGEROT_RETURN_IF_ERROR(ticket.Reserve(kBytesPerCall, "another call"));
   return ticket;
 }

@@ -2,7 +2,9 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <mutex>
+#include <string>
 #include <string_view>
 
 #include "absl/status/statusor.h"
@@ -13,6 +15,8 @@ namespace hingerot::server {
 // Counts running calls and their memory against the limits. It refuses at once, with
 // RESOURCE_EXHAUSTED, and never queues. Thread-safe.
 class Admission {
+  using Shares = std::map<std::string, uint32_t>;  // The open streams of each caller that has any.
+
  public:
   // What every call holds from the start: its stack and a few messages in flight.
   static constexpr uint64_t kBytesPerCall = uint64_t{3} << 20;
@@ -29,18 +33,22 @@ class Admission {
     // Requires: at least so much was reserved.
     void Release(uint64_t bytes);
 
+    uint64_t bytes() const { return bytes_; }
+
    private:
     friend class Admission;
-    explicit Ticket(Admission* admission) : admission_(admission) {}
+    Ticket(Admission* admission, Shares::iterator share) : admission_(admission), share_(share) {}
 
     Admission* admission_;
+    Shares::iterator share_;
     uint64_t bytes_ = 0;
   };
 
   explicit Admission(const Limits& limits) : limits_(limits) {}
 
-  // The ticket must not outlive this object.
-  absl::StatusOr<Ticket> Admit();
+  // A caller with a name is held to its share of the streams. The ticket must not outlive this
+  // object.
+  absl::StatusOr<Ticket> Admit(const std::string& caller = "");
 
   uint32_t open_streams() const;
   uint64_t reserved_bytes() const;
@@ -49,6 +57,7 @@ class Admission {
   const Limits limits_;
   mutable std::mutex mutex_;
   uint32_t open_streams_ = 0;
+  Shares shares_;
   uint64_t reserved_bytes_ = 0;
 };
 

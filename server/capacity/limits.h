@@ -13,6 +13,7 @@ struct Limits {
   uint64_t cache_bytes = uint64_t{1} << 30;
   uint64_t call_memory_bytes = uint64_t{4} << 30;
   uint32_t streams = 256;
+  uint32_t streams_per_caller = 0;  // 0: any caller may use them all.
   uint32_t stall_seconds = 300;
   uint64_t align_rotations = 5'000'000'000;
 };

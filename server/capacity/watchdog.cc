@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "hingerot/core/errors.h"
 
 namespace hingerot::server {
 namespace {
@@ -16,10 +17,11 @@ constexpr std::chrono::seconds kIdleAfter{1};
 
 }  // namespace
 
-Watchdog::Watch::Watch(Watchdog& watchdog, std::function<void(const absl::Status&)> cut)
+Watchdog::Watch::Watch(Watchdog& watchdog, std::function<void()> cut)
     : watchdog_(watchdog), cut_(std::move(cut)) {
   const std::lock_guard lock(watchdog_.mutex_);
   place_ = watchdog_.watches_.insert(watchdog_.watches_.end(), this);
+  if (!watchdog_.closed_.ok()) Cut(watchdog_.closed_);
   if (std::exchange(watchdog_.resting_, false)) watchdog_.woken_.notify_one();
 }
 
@@ -40,7 +42,7 @@ void Watchdog::Watch::Cut(const absl::Status& why) {
   if (was_cut_) return;
   verdict_ = why;
   was_cut_ = true;
-  cut_(why);
+  cut_();
 }
 
 Watchdog::~Watchdog() {
@@ -59,7 +61,13 @@ void Watchdog::Enforce(Rules rules) {
 
 void Watchdog::CutAll(const absl::Status& why) {
   const std::lock_guard lock(mutex_);
+  closed_ = why;
   for (Watch* watch : watches_) watch->Cut(why);
+}
+
+bool Watchdog::BusySince(Clock::time_point time) {
+  const std::lock_guard lock(mutex_);
+  return !watches_.empty() || last_call_end_ >= time;
 }
 
 bool Watchdog::WaitUntilIdle(Clock::time_point deadline) {
@@ -93,10 +101,12 @@ void Watchdog::CutStalled(std::chrono::milliseconds stall) {
   for (Watch* watch : watches_) {
     const Phase phase = watch->phase_;
     if (phase == Phase::kComputing || watch->since_.load() > cutoff) continue;
-    watch->Cut(absl::DeadlineExceededError(absl::StrCat(
-        phase == Phase::kWriting ? "the client read nothing for "
-                                 : "the request did not arrive in ",
-        std::chrono::duration<double>(stall).count(), " s, the server's limit for a stall")));
+    watch->Cut(Blame(
+        absl::DeadlineExceededError(absl::StrCat(
+            phase == Phase::kWriting ? "the client read nothing for "
+                                     : "the request did not arrive in ",
+            std::chrono::duration<double>(stall).count(), " s, the server's limit for a stall")),
+        {reasons::kStalled}));
   }
 }
 
@@ -106,9 +116,10 @@ void Watchdog::CutOldestUploads(size_t count) {
     Watch& watch = **it;
     if (watch.phase_ != Phase::kUploading || watch.since_.load() > cutoff) continue;
     // One that is cut but has not yet gone is about to free its memory, so it counts.
-    watch.Cut(absl::ResourceExhaustedError(
-        "not enough memory for the request: uploads and running calls have reached the limit for "
-        "all running calls; try again later"));
+    watch.Cut(Blame(absl::ResourceExhaustedError("not enough memory for the request: uploads and "
+                                                 "running calls have reached the limit for "
+                                                 "all running calls; try again later"),
+                    {reasons::kServerBusy}));
     --count;
   }
 }

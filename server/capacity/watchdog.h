@@ -36,7 +36,7 @@ class Watchdog {
   class Watch {
    public:
     // `cut` makes the call's reads and writes fail. It runs at most once, on any thread.
-    Watch(Watchdog& watchdog, std::function<void(const absl::Status&)> cut);
+    Watch(Watchdog& watchdog, std::function<void()> cut);
     Watch(const Watch&) = delete;
     Watch& operator=(const Watch&) = delete;
     ~Watch();
@@ -51,7 +51,7 @@ class Watchdog {
     void Cut(const absl::Status& why);
 
     Watchdog& watchdog_;
-    const std::function<void(const absl::Status&)> cut_;
+    const std::function<void()> cut_;
     std::list<Watch*>::iterator place_;
     // Written in this order and read in the other, so a phase never looks older than it is.
     std::atomic<Clock::time_point> since_ = Clock::now();
@@ -67,7 +67,11 @@ class Watchdog {
   // Starts the thread that applies `rules`. Without it only CutAll cuts. Call it at most once.
   void Enforce(Rules rules);
 
+  // Cuts the running calls, and each later one as it starts.
   void CutAll(const absl::Status& why);
+
+  // Whether a call has been running at any time since `time`.
+  bool BusySince(Clock::time_point time);
 
   // False if calls are still running at `deadline`.
   bool WaitUntilIdle(Clock::time_point deadline);
@@ -82,6 +86,7 @@ class Watchdog {
   std::condition_variable idle_;
   std::list<Watch*> watches_;  // Oldest first.
   Clock::time_point last_call_end_;
+  absl::Status closed_;  // What CutAll was given.
   bool resting_ = false;
   bool stopping_ = false;
   std::thread thread_;

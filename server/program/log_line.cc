@@ -74,6 +74,9 @@ LogLine DescribeCall(LogFormat format, const CallRecord& call) {
       .Count("request_bytes", call.request_bytes)
       .Count("response_bytes", call.response_bytes)
       .Count("frames", call.frames);
+  if (!call.caller.empty()) line.Text("caller", call.caller);
+  if (!call.request_id.empty()) line.Quoted("request_id", call.request_id);
+  if (!call.traceparent.empty()) line.Quoted("traceparent", call.traceparent);
   if (!call.status.ok()) line.Text("error", std::string(call.status.message()));
   return line;
 }

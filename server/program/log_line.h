@@ -21,6 +21,8 @@ class LogLine {
   LogLine(LogFormat format, std::string_view message);
 
   LogLine& Text(const char* key, std::string_view value);
+  // In quotes even if it is one plain word.
+  LogLine& Quoted(const char* key, std::string_view value) { return Add(key, Quote(value)); }
   LogLine& Count(const char* key, uint64_t value);
   LogLine& Seconds(const char* key, double value);
 

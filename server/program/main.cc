@@ -3,12 +3,9 @@
 #include <malloc.h>
 #include <pthread.h>
 
-#include <algorithm>
-#include <chrono>
 #include <csignal>
 #include <cstdio>
 #include <cstdlib>
-#include <future>
 
 #include "absl/cleanup/cleanup.h"
 #include "absl/strings/str_cat.h"
@@ -18,6 +15,7 @@
 #include "server/program/log.h"
 #include "server/program/metrics.h"
 #include "server/program/settings.h"
+#include "server/program/signals.h"
 #include "server/transport/address.h"
 
 namespace hingerot::server {
@@ -41,16 +39,6 @@ void TuneMemory() {
 #endif
 }
 
-// Blocks them in every thread started later, so that sigwait alone receives them.
-sigset_t BlockStopSignals() {
-  sigset_t signals;
-  sigemptyset(&signals);
-  sigaddset(&signals, SIGTERM);
-  sigaddset(&signals, SIGINT);
-  pthread_sigmask(SIG_BLOCK, &signals, nullptr);
-  return signals;
-}
-
 void WarnOfRisks(const ServerOptions& options, const ListenAddress& address) {
   const bool encrypted = !options.tls_cert_file.empty();
   const bool guarded = !options.token_file.empty() || !options.tls_client_ca_file.empty();
@@ -61,6 +49,11 @@ void WarnOfRisks(const ServerOptions& options, const ListenAddress& address) {
   if (!address.loopback && !guarded) {
     Log(LogLevel::kWarning, Line("listening beyond loopback without authentication: anyone can "
                                  "call; see --token-file and --tls-client-ca"));
+  }
+  const char* client_token = std::getenv("HINGEROT_TOKEN");
+  if (client_token != nullptr && *client_token != '\0' && options.token_file.empty()) {
+    Log(LogLevel::kWarning, Line("HINGEROT_TOKEN is for clients: this server checks no token; see "
+                                 "--token-file"));
   }
   const uint64_t usable = support::UsableMemoryBytes();
   if (options.limits.cache_bytes + options.limits.call_memory_bytes > usable) {
@@ -77,28 +70,6 @@ void Announce(const ServerOptions& options, const ListenAddress& address, int po
                            .Count("cache_memory", options.limits.cache_bytes)
                            .Count("call_memory", options.limits.call_memory_bytes)
                            .Count("max_request", options.limits.request_bytes));
-}
-
-void DrainOnSignal(Server& server, const sigset_t& signals, uint32_t grace_seconds) {
-  int received = 0;
-  sigwait(&signals, &received);
-  // A second Ctrl-C ends the process at once. A repeated SIGTERM does not cut the drain short.
-  sigset_t impatient;
-  sigemptyset(&impatient);
-  sigaddset(&impatient, SIGINT);
-  pthread_sigmask(SIG_UNBLOCK, &impatient, nullptr);
-  Log(LogLevel::kInfo, Line("draining")
-                           .Count("open_streams", server.Stats().open_streams)
-                           .Count("grace_seconds", grace_seconds));
-  // gRPC cannot cancel a write that is stuck in a full socket, as it is before nginx and a slow
-  // client. Only the end of the process closes that socket.
-  const std::future<void> drained = std::async(std::launch::async, [&] { server.Shutdown(); });
-  if (drained.wait_for(std::chrono::seconds(grace_seconds + 3)) != std::future_status::ready) {
-    Log(LogLevel::kWarning, Line("stopped, dropping connections that read nothing"));
-    StopLog();
-    std::_Exit(0);
-  }
-  Log(LogLevel::kInfo, Line("stopped"));
 }
 
 absl::Status Serve(Settings settings, const sigset_t& signals) {
@@ -125,7 +96,7 @@ absl::Status Serve(Settings settings, const sigset_t& signals) {
     Log(LogLevel::kInfo, Line("serving metrics").Text("address", metrics->address()));
   }
   Announce(options, address, server->port());
-  DrainOnSignal(*server, signals, options.grace_seconds);
+  RunUntilStopped(*server, options, signals);
   return absl::OkStatus();
 }
 
@@ -146,7 +117,7 @@ int Main(int argc, char** argv) {
 
   TuneMemory();
   std::signal(SIGPIPE, SIG_IGN);
-  const sigset_t signals = BlockStopSignals();
+  const sigset_t signals = BlockSignals();
   StartLog(settings.log_format, settings.log_level);
   const absl::Status status = Serve(settings, signals);
   const bool json = settings.log_format == LogFormat::kJson;

@@ -13,6 +13,7 @@
 #include "hingerot/core/status_macros.h"
 #include "hingerot/core/version.h"
 #include "server/transport/address.h"
+#include "server/transport/serve.h"
 
 namespace hingerot::server {
 namespace {
@@ -21,6 +22,21 @@ using prometheus::Counter;
 using prometheus::Family;
 using prometheus::Histogram;
 using prometheus::MetricType;
+
+// Those that a call can end with.
+using enum absl::StatusCode;
+constexpr absl::StatusCode kCodes[] = {kOk,
+                                       kCancelled,
+                                       kInvalidArgument,
+                                       kDeadlineExceeded,
+                                       kResourceExhausted,
+                                       kFailedPrecondition,
+                                       kOutOfRange,
+                                       kUnimplemented,
+                                       kInternal,
+                                       kUnavailable,
+                                       kDataLoss,
+                                       kUnauthenticated};
 
 // The figures that are read when scraped, rather than counted as calls end.
 class Readings final : public prometheus::Collectable {
@@ -36,7 +52,7 @@ class Readings final : public prometheus::Collectable {
     const std::lock_guard lock(mutex_);
     const ServerStats stats = stats_ ? stats_() : ServerStats{};
     std::vector<prometheus::MetricFamily> families;
-    const auto add = [&](MetricType type, const char* name, const char* help, uint64_t value) {
+    const auto add = [&](MetricType type, const char* name, const char* help, auto value) {
       prometheus::ClientMetric metric;
       metric.counter.value = metric.gauge.value = static_cast<double>(value);
       families.push_back({absl::StrCat("hingerot_", name), help, type, {metric}});
@@ -53,6 +69,23 @@ class Readings final : public prometheus::Collectable {
     add(kCounter, "cache_hits_total", "Page reads that found their page.", stats.cache_hits);
     add(kCounter, "cache_misses_total", "Page reads that had to build it.", stats.cache_misses);
     add(kCounter, "cache_evictions_total", "Pages dropped to make room.", stats.cache_evictions);
+    if (stats.certificate_expiry) {
+      add(kGauge, "tls_certificate_expiry_timestamp_seconds",
+          "When the certificate in use expires.",
+          stats.certificate_expiry->time_since_epoch().count());
+    }
+    const auto add_traffic = [&](const char* name, const char* help, uint64_t Traffic::*count) {
+      families.push_back({absl::StrCat("hingerot_", name), help, kCounter, {}});
+      for (const Traffic& traffic : stats.traffic) {
+        prometheus::ClientMetric& metric = families.back().metric.emplace_back();
+        metric.label.push_back({"method", std::string(traffic.method)});
+        metric.counter.value = static_cast<double>(traffic.*count);
+      }
+    };
+    add_traffic("frames_total", "Frames and maps sent.", &Traffic::frames);
+    add_traffic("request_bytes_total", "Bytes received.", &Traffic::request_bytes);
+    add_traffic("response_bytes_total", "Bytes sent, before compression.",
+                &Traffic::response_bytes);
     return families;
   }
 
@@ -75,6 +108,11 @@ class PrometheusMetrics final : public Metrics {
         .Register(*registry_)
         .Add({{"version", std::string(Version())}})
         .Set(1);
+    // A series that first appears at 1 hides that increase from rate() and its kin.
+    for (const std::string_view method : MethodNames()) {
+      Durations(method);
+      for (const absl::StatusCode code : kCodes) Calls(method, code);
+    }
     exposer_.RegisterCollectable(registry_);
     exposer_.RegisterCollectable(readings_);
   }
@@ -82,30 +120,28 @@ class PrometheusMetrics final : public Metrics {
   std::string address() const override { return address_; }
 
   void Count(const CallRecord& call) override {
-    static const Histogram::BucketBoundaries kSeconds = {
-        0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60, 300, 1800};
-    prometheus::Labels labels = {{"method", std::string(call.method)}};
-    seconds_.Add(labels, kSeconds).Observe(call.seconds);
-    frames_.Add(labels).Increment(static_cast<double>(call.frames));
-    request_bytes_.Add(labels).Increment(static_cast<double>(call.request_bytes));
-    response_bytes_.Add(labels).Increment(static_cast<double>(call.response_bytes));
-    labels["code"] = absl::StatusCodeToString(call.status.code());
-    calls_.Add(labels).Increment();
+    Durations(call.method).Observe(call.seconds);
+    Calls(call.method, call.status.code()).Increment();
   }
 
   void Follow(std::function<ServerStats()> stats) override { readings_->Follow(std::move(stats)); }
 
  private:
-  Family<Counter>& AddCounter(const char* name, const char* help) {
-    return prometheus::BuildCounter().Name(name).Help(help).Register(*registry_);
+  Counter& Calls(std::string_view method, absl::StatusCode code) {
+    return calls_.Add({{"method", std::string(method)}, {"code", absl::StatusCodeToString(code)}});
+  }
+
+  Histogram& Durations(std::string_view method) {
+    static const Histogram::BucketBoundaries kSeconds = {
+        0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60, 300, 1800};
+    return seconds_.Add({{"method", std::string(method)}}, kSeconds);
   }
 
   const std::shared_ptr<prometheus::Registry> registry_ = std::make_shared<prometheus::Registry>();
-  Family<Counter>& calls_ = AddCounter("hingerot_calls_total", "Calls that have ended.");
-  Family<Counter>& frames_ = AddCounter("hingerot_frames_total", "Frames and maps sent.");
-  Family<Counter>& request_bytes_ = AddCounter("hingerot_request_bytes_total", "Bytes received.");
-  Family<Counter>& response_bytes_ =
-      AddCounter("hingerot_response_bytes_total", "Bytes sent, before compression.");
+  Family<Counter>& calls_ = prometheus::BuildCounter()
+                                .Name("hingerot_calls_total")
+                                .Help("Calls that have ended.")
+                                .Register(*registry_);
   Family<Histogram>& seconds_ = prometheus::BuildHistogram()
                                     .Name("hingerot_call_duration_seconds")
                                     .Help("Time from a call's headers to its status.")

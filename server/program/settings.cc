@@ -70,7 +70,8 @@ class Flags {
 
   void Group(const char* title) { app_.option_defaults()->group(title); }
 
-  // `parse` stores a value, or returns false if it is not what is `expected`.
+  // `parse` stores a value, or returns false if it is not what is `expected`. It runs in the
+  // callback because CLI11 2.4 and later silently drop a variable that a validator refuses.
   CLI::Option* Add(const std::string& name, const char* type, const char* help,
                    const std::string& expected, std::function<bool(const std::string&)> parse) {
     const std::string variable =
@@ -140,8 +141,10 @@ void DeclareServing(Flags& flags, Settings& settings) {
   flags.Add("preload", "RADII", "Hinge tables to build at start, such as 128,256:corner",
             "radii from 1 to 65536, such as 128,256:corner",
             [&server](const std::string& text) { return ParseTables(text, server.preload); });
+  flags.Number("shutdown-delay-seconds", server.shutdown_delay_seconds, 0, kMaxSeconds,
+               "How long to go on accepting calls after SIGTERM");
   flags.Number("grace-seconds", server.grace_seconds, 0, kMaxSeconds,
-               "How long calls may run on after SIGTERM");
+               "How long calls may run on after that");
   flags.Choice("log-format", settings.log_format, "text|json", "The form of log lines");
   flags.Choice("log-level", settings.log_level, "info|warning|error", "The least level to log");
 
@@ -161,6 +164,8 @@ void DeclareLimits(Flags& flags, Limits& limits) {
   flags.Size("max-request", limits.request_bytes, 1024, kMaxRequestBytes,
              "The largest request; by default at most a third of --call-memory");
   flags.Number("max-streams", limits.streams, 1, 100'000, "The most calls running at once");
+  flags.Number("max-streams-per-caller", limits.streams_per_caller, 0, 100'000,
+               "The most calls of one token or client certificate; 0 for no such limit");
   flags.Number("stall-seconds", limits.stall_seconds, 1, kMaxSeconds,
                "How long a client may read nothing, or take to send its request");
   flags.Number("max-map-radius", limits.map_radius, 1, kMaxMapRadius,

@@ -4,39 +4,33 @@
 #include <openssl/err.h>
 #include <openssl/pem.h>
 #include <openssl/sha.h>
+#include <openssl/x509v3.h>
 
 #include <algorithm>
 #include <cerrno>
 #include <cstdio>
+#include <ctime>
 #include <memory>
 #include <system_error>
 
 #include "absl/cleanup/cleanup.h"
 #include "absl/strings/ascii.h"
+#include "absl/strings/escaping.h"
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_split.h"
 #include "absl/strings/strip.h"
-#include "hingerot/core/status_macros.h"
+#include "hingerot/core/errors.h"
 
 namespace hingerot::server {
 namespace {
 
 constexpr size_t kMaxFileBytes = size_t{1} << 20;
 
-absl::Status Unusable(const char* kind, const std::string& file, const std::string& why) {
-  return absl::FailedPreconditionError(absl::StrCat("cannot use ", kind, " '", file, "': ", why));
-}
+using Bio = std::unique_ptr<BIO, int (*)(BIO*)>;
 
-absl::StatusOr<std::string> ReadSmallFile(const char* kind, const std::string& file) {
-  const std::unique_ptr<FILE, int (*)(FILE*)> stream(fopen(file.c_str(), "rbe"), fclose);
-  std::string text(kMaxFileBytes + 1, '\0');
-  if (stream) text.resize(fread(text.data(), 1, text.size(), stream.get()));
-  if (!stream || ferror(stream.get())) {
-    return Unusable(kind, file, std::generic_category().message(errno));
-  }
-  if (text.size() > kMaxFileBytes) return Unusable(kind, file, "it is larger than 1 MiB");
-  return std::string(absl::StripPrefix(text, "\xEF\xBB\xBF"));
+absl::Status BadToken(const char* message) {
+  return Blame(absl::UnauthenticatedError(message), {reasons::kBadToken});
 }
 
 // The first object of its type in `pem`, or null. Never asks for a passphrase.
@@ -44,60 +38,88 @@ template <typename T>
 std::unique_ptr<T, void (*)(T*)> ParsePem(const std::string& pem,
                                           T* (*read)(BIO*, T**, pem_password_cb*, void*),
                                           void (*release)(T*)) {
-  const std::unique_ptr<BIO, int (*)(BIO*)> source(
-      BIO_new_mem_buf(pem.data(), static_cast<int>(pem.size())), BIO_free);
+  const Bio source(BIO_new_mem_buf(pem.data(), static_cast<int>(pem.size())), BIO_free);
   pem_password_cb* const no_passphrase = [](char*, int, int, void*) { return -1; };
   return {read(source.get(), nullptr, no_passphrase, nullptr), release};
 }
 
 }  // namespace
 
-absl::StatusOr<TlsFiles> ReadTlsFiles(const std::string& cert_file, const std::string& key_file,
-                                      const std::string& client_ca_file) {
-  const absl::Cleanup forget_errors = [] { ERR_clear_error(); };
-  TlsFiles files;
-  HINGEROT_ASSIGN_OR_RETURN(files.cert_chain, ReadSmallFile("TLS certificate", cert_file));
-  const auto cert = ParsePem(files.cert_chain, PEM_read_bio_X509, X509_free);
-  if (!cert) return Unusable("TLS certificate", cert_file, "it holds no PEM certificate");
-
-  HINGEROT_ASSIGN_OR_RETURN(files.key, ReadSmallFile("TLS key", key_file));
-  const auto key = ParsePem(files.key, PEM_read_bio_PrivateKey, EVP_PKEY_free);
-  if (!key) return Unusable("TLS key", key_file, "it holds no unencrypted PEM private key");
-  if (X509_check_private_key(cert.get(), key.get()) != 1) {
-    return Unusable("TLS key", key_file, absl::StrCat("it is not the key of '", cert_file, "'"));
+absl::Status SecretFile::Read() {
+  const std::unique_ptr<FILE, int (*)(FILE*)> stream(fopen(path.c_str(), "rbe"), fclose);
+  std::string bytes;
+  for (char block[4096]; stream && !feof(stream.get()) && !ferror(stream.get());) {
+    bytes.append(block, fread(block, 1, sizeof(block), stream.get()));
+    if (bytes.size() > kMaxFileBytes) return Unusable("it is larger than 1 MiB");
   }
-
-  if (client_ca_file.empty()) return files;
-  HINGEROT_ASSIGN_OR_RETURN(files.client_ca, ReadSmallFile("client CA", client_ca_file));
-  if (!ParsePem(files.client_ca, PEM_read_bio_X509, X509_free)) {
-    return Unusable("client CA", client_ca_file, "it holds no PEM certificate");
-  }
-  return files;
+  if (!stream || ferror(stream.get())) return Unusable(std::generic_category().message(errno));
+  text = std::string(absl::StripPrefix(bytes, "\xEF\xBB\xBF"));
+  return absl::OkStatus();
 }
 
-absl::StatusOr<Tokens> Tokens::Read(const std::string& file) {
-  HINGEROT_ASSIGN_OR_RETURN(const std::string text, ReadSmallFile("token file", file));
+absl::Status SecretFile::Unusable(const std::string& why) const {
+  return absl::FailedPreconditionError(absl::StrCat("cannot use ", kind, " '", path, "': ", why));
+}
+
+absl::StatusOr<TlsFiles> ParseTlsFiles(const SecretFile& cert, const SecretFile& key,
+                                       const SecretFile& client_ca) {
+  const absl::Cleanup forget_errors = [] { ERR_clear_error(); };
+  const auto leaf = ParsePem(cert.text, PEM_read_bio_X509, X509_free);
+  std::tm expiry{};
+  if (!leaf || ASN1_TIME_to_tm(X509_get0_notAfter(leaf.get()), &expiry) != 1) {
+    return cert.Unusable("it holds no PEM certificate");
+  }
+  const auto secret = ParsePem(key.text, PEM_read_bio_PrivateKey, EVP_PKEY_free);
+  if (!secret) return key.Unusable("it holds no unencrypted PEM private key");
+  if (X509_check_private_key(leaf.get(), secret.get()) != 1) {
+    return key.Unusable(absl::StrCat("it is not the key of '", cert.path, "'"));
+  }
+  if (!client_ca.path.empty() && !ParsePem(client_ca.text, PEM_read_bio_X509, X509_free)) {
+    return client_ca.Unusable("it holds no PEM certificate");
+  }
+  return TlsFiles{cert.text, key.text, client_ca.text,
+                  std::chrono::sys_seconds(std::chrono::seconds(timegm(&expiry)))};
+}
+
+std::string CallerOfCertificate(const std::string& pem) {
+  if (pem.empty()) return "";
+  const absl::Cleanup forget_errors = [] { ERR_clear_error(); };
+  const auto cert = ParsePem(pem, PEM_read_bio_X509, X509_free);
+  const Bio name(BIO_new(BIO_s_mem()), BIO_free);
+  if (!cert || !name) return "";
+  const X509_NAME* subject = X509_get_subject_name(cert.get());
+  const int alternatives = X509_get_ext_by_NID(cert.get(), NID_subject_alt_name, -1);
+  if (X509_NAME_entry_count(subject) > 0 || alternatives < 0) {
+    X509_NAME_print_ex(name.get(), subject, 0, XN_FLAG_RFC2253 & ~ASN1_STRFLGS_ESC_MSB);
+  } else {
+    X509V3_EXT_print(name.get(), X509_get_ext(cert.get(), alternatives), 0, 0);
+  }
+  char* text = nullptr;
+  const auto size = static_cast<size_t>(BIO_get_mem_data(name.get(), &text));
+  return absl::StrCat("cert:", absl::string_view(text, size));
+}
+
+absl::StatusOr<Tokens> Tokens::Parse(const SecretFile& file) {
   Tokens tokens;
   int line_number = 0;
-  for (const absl::string_view line : absl::StrSplit(text, '\n')) {
+  for (const absl::string_view line : absl::StrSplit(file.text, '\n')) {
     ++line_number;
     const absl::string_view token = absl::StripAsciiWhitespace(line);
     if (!std::all_of(token.begin(), token.end(), absl::ascii_isgraph)) {
-      return Unusable("token file", file,
-                      absl::StrCat("line ", line_number, " is not one word of printable ASCII"));
+      return file.Unusable(
+          absl::StrCat("line ", line_number, " is not one word of printable ASCII"));
     }
     if (!token.empty()) tokens.digests_.push_back(DigestOf({token.data(), token.size()}));
   }
-  if (tokens.digests_.empty()) return Unusable("token file", file, "it holds no token");
+  if (tokens.digests_.empty()) return file.Unusable("it holds no token");
   return tokens;
 }
 
-absl::Status Tokens::Check(std::string_view authorization) const {
+absl::StatusOr<std::string> Tokens::Check(std::string_view authorization) const {
   constexpr absl::string_view kScheme = "Bearer ";
   const absl::string_view header(authorization.data(), authorization.size());
-  if (!absl::StartsWithIgnoreCase(header, kScheme)) {
-    return absl::UnauthenticatedError("this server needs a bearer token");
-  }
+  if (!absl::StartsWithIgnoreCase(header, kScheme))
+    return BadToken("this server needs a bearer token");
   const absl::string_view token = absl::StripAsciiWhitespace(header.substr(kScheme.size()));
   // Digests have one length, so the comparison hides a token's length too.
   const Digest offered = DigestOf({token.data(), token.size()});
@@ -105,8 +127,8 @@ absl::Status Tokens::Check(std::string_view authorization) const {
   for (const Digest& digest : digests_) {
     matches += CRYPTO_memcmp(digest.data(), offered.data(), digest.size()) == 0;
   }
-  return matches > 0 ? absl::OkStatus()
-                     : absl::UnauthenticatedError("the server does not accept this bearer token");
+  if (matches == 0) return BadToken("the server does not accept this bearer token");
+  return "token:" + absl::BytesToHexString({reinterpret_cast<const char*>(offered.data()), 4});
 }
 
 Tokens::Digest Tokens::DigestOf(std::string_view token) {

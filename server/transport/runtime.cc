@@ -3,15 +3,18 @@
 #include <string>
 
 #include "core/support/machine.h"
+#include "hingerot/core/errors.h"
 #include "hingerot/core/image.h"
 #include "hingerot/core/redraw.h"
 #include "hingerot/core/version.h"
 #include "hingerot/v1/rotation.pb.h"
+#include "server/transport/serve.h"
 
 namespace hingerot::server {
 namespace {
 
 constexpr size_t kMaxTablesReported = 1000;
+constexpr uint32_t kMaxInquiries = 512;
 
 void DescribeLimits(const Limits& limits, v1::Limits& out) {
   out.set_hinge_radius(kMaxRadius);
@@ -23,6 +26,7 @@ void DescribeLimits(const Limits& limits, v1::Limits& out) {
   out.set_cache_bytes(limits.cache_bytes);
   out.set_call_memory_bytes(limits.call_memory_bytes);
   out.set_streams(limits.streams);
+  out.set_streams_per_caller(limits.streams_per_caller);
   out.set_stall_seconds(limits.stall_seconds);
   out.set_align_rotations(limits.align_rotations);
 }
@@ -51,7 +55,10 @@ Runtime::Runtime(const Limits& server_limits, uint32_t threads)
       pool(static_cast<int>(threads)),
       cache(limits.cache_bytes, /*build_ahead=*/threads > 1),
       admission(limits),
-      slots(threads) {}
+      inquiries({.streams = kMaxInquiries, .streams_per_caller = limits.streams_per_caller}),
+      slots(threads) {
+  for (const std::string_view method : MethodNames()) traffic.try_emplace(method);
+}
 
 void Runtime::EnforceLimits() {
   const uint64_t resident = support::ResidentBytes();
@@ -71,13 +78,19 @@ void Runtime::EnforceLimits() {
 }
 
 ServerStats Runtime::Stats() const {
-  const HingeCache::Stats stats = cache.stats();
-  return {.open_streams = admission.open_streams(),
-          .call_memory_bytes = admission.reserved_bytes(),
-          .cache_bytes = stats.bytes,
-          .cache_hits = stats.hits,
-          .cache_misses = stats.misses,
-          .cache_evictions = stats.evictions};
+  const HingeCache::Stats cached = cache.stats();
+  ServerStats stats{.open_streams = admission.open_streams(),
+                    .call_memory_bytes = admission.reserved_bytes(),
+                    .cache_bytes = cached.bytes,
+                    .cache_hits = cached.hits,
+                    .cache_misses = cached.misses,
+                    .cache_evictions = cached.evictions};
+  for (const auto& [method, counters] : traffic) {
+    stats.traffic.push_back(
+        {method, counters.request_bytes, counters.response_bytes, counters.frames});
+  }
+  if (const auto tls = secrets.tls()) stats.certificate_expiry = tls->expiry;
+  return stats;
 }
 
 void Runtime::Describe(v1::GetInfoResponse& info) const {
@@ -90,6 +103,8 @@ void Runtime::Describe(v1::GetInfoResponse& info) const {
   info.set_call_memory_bytes(admission.reserved_bytes());
 }
 
-absl::Status ShuttingDownError() { return absl::UnavailableError("the server is shutting down"); }
+absl::Status ShuttingDownError() {
+  return Blame(absl::UnavailableError("the server is shutting down"), {reasons::kShuttingDown});
+}
 
 }  // namespace hingerot::server

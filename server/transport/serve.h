@@ -1,6 +1,7 @@
 // One call from its headers to its status, whichever protocol carries it.
 #pragma once
 
+#include <cstdint>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -15,8 +16,10 @@ inline constexpr char kServiceName[] = "hingerot.v1.RotationService";
 
 // What is left for the protocol to send.
 struct Ending {
-  absl::Status status;  // Its message is valid UTF-8, and short enough for a trailer.
-  std::string details;  // For grpc-status-details-bin, unless empty.
+  absl::Status status;       // Its message is valid UTF-8, and short enough for a trailer.
+  std::string details = {};  // For grpc-status-details-bin, unless empty.
+  // If the call was cut inside a message: the most memory that the pieces of it keep alive.
+  uint64_t unsent_bytes = 0;
 };
 
 // Checks the token, admits the call, reads its request, runs its handler on this thread, and tells

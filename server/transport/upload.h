@@ -28,6 +28,9 @@ struct Upload {
   uint64_t size() const;
 };
 
+// OUT_OF_RANGE, naming the limit, for a request of more bytes than it allows.
+absl::Status CheckRequestSize(uint64_t bytes, const Limits& limits);
+
 // Checks the size, reserves the memory, parses and frees the upload, in that order. On success
 // `ticket` is left holding the size of the request.
 absl::Status ParseRequest(Upload upload, const Limits& limits, Admission::Ticket& ticket,

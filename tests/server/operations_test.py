@@ -201,7 +201,7 @@ def test_metrics():
         sent = sum(response.ByteSize() for response in server.call("StreamFrames", request))
         server.call("ListHinges", pb.ListHingesRequest(radius=9))
         failure(lambda: server.rotate(b""))
-        stream = server.start("StreamFrames", endless_sweep())
+        stream = server.start("ListHinges", pb.ListHingesRequest(radius=500))
         next(stream)
         direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
         lines = direct.open(url, timeout=PATIENCE).read().decode().splitlines()
@@ -229,7 +229,6 @@ def test_sigterm_reports_not_serving_and_lets_a_stream_finish():
         server.process.send_signal(signal.SIGTERM)
         assert next(watch).status == health_pb.HealthCheckResponse.NOT_SERVING
         assert server.health(SERVICE) == "NOT_SERVING"
-        assert failure(server.check_small_call)[0] == Code.UNAVAILABLE
         assert sum(response.frames.count for response in stream) == 100
         assert server.process.wait(PATIENCE) == 0
 

@@ -13,7 +13,7 @@ using Phase = Watchdog::Phase;
 TEST(Watchdog, CutsStalledUploadsAndWritesButNotWork) {
   Watchdog watchdog;
   std::atomic<int> cuts = 0;
-  const auto count = [&](const absl::Status&) { ++cuts; };
+  const auto count = [&] { ++cuts; };
   Watchdog::Watch working(watchdog, count), uploading(watchdog, count), writing(watchdog, count);
   working.Enter(Phase::kComputing);
   writing.Enter(Phase::kWriting);
@@ -32,7 +32,7 @@ TEST(Watchdog, CutsStalledUploadsAndWritesButNotWork) {
 TEST(Watchdog, CutsOnlyAsManyOfTheOldestUploadsAsItMust) {
   std::atomic<bool> memory_is_short = true;
   Watchdog watchdog;
-  const auto relieve = [&](const absl::Status&) { memory_is_short = false; };
+  const auto relieve = [&] { memory_is_short = false; };
   Watchdog::Watch stream(watchdog, relieve), older(watchdog, relieve), newer(watchdog, relieve);
   stream.Enter(Phase::kWriting);
   std::this_thread::sleep_for(50ms);
