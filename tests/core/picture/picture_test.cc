@@ -40,7 +40,7 @@ TEST(Rotate, MatchesTheVectors) {
 TEST(Rotate, MatchesTheModelForAnyCenterAndCanvas) {
   Chooser choose(10);
   for (int trial = 0; trial < 400; ++trial) {
-    const Sample sample(choose, 14);
+    const Sample sample(choose, 14, 300);
     const Angle angle = choose.Any(sample.disk());
     const PicturePlan plan = PlanPicture(sample.view(), sample.options, angle).value();
     ASSERT_EQ(Rotate(sample.view(), angle, sample.options)->pixels, sample.Expected(plan, angle));
@@ -68,7 +68,7 @@ TEST(Rotate, RefusesBadShapes) {
 TEST(Rotate, ShearIsUndoneThroughAPictureOfAnySize) {
   Chooser choose(20);
   for (int i = 0; i < 400; ++i) {
-    const Sample sample(choose, 20);
+    const Sample sample(choose, 20, 300);
     const Angle angle = choose.Any(sample.disk());
     const Picture turned = Rotate(sample.view(), angle, {.mode = Mode::kShear}).value();
     const ImageView view = {turned.canvas.width, turned.canvas.height, sample.pixel_bytes,
