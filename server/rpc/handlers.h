@@ -8,6 +8,7 @@
 namespace hingerot::server {
 
 absl::Status HandleStreamFrames(const v1::StreamFramesRequest& request, Call& call);
+absl::Status HandleStreamFormulas(const v1::StreamFormulasRequest& request, Call& call);
 absl::Status HandleStreamMaps(const v1::StreamMapsRequest& request, Call& call);
 absl::Status HandleRotate(const v1::RotateRequest& request, Call& call);
 absl::Status HandleListHinges(const v1::ListHingesRequest& request, Call& call);

@@ -23,6 +23,8 @@ struct HingeRange {
   Disk disk;
   Angle from, to;
   uint64_t limit;
+
+  Fingerprint fingerprint() const { return Fingerprint("ListHinges").Add(disk).Add(from).Add(to); }
 };
 
 absl::StatusOr<HingeRange> ReadRange(const v1::ListHingesRequest& request, const Limits& limits) {
@@ -51,11 +53,12 @@ absl::Status WriteCount(const HingeRange& range, Call& call) {
 absl::Status WriteList(const HingeRange& range, Position position, Call& call) {
   const Lattice lattice = range.disk.lattice;
   if (position.done > 0 && (!position.hinge || position.side == Side::kOn)) {
-    return absl::InvalidArgumentError("position: it does not belong to this request");
+    return ForeignPositionError();
   }
   HINGEROT_ASSIGN_OR_RETURN(const Angle start,
                             ResumeAngle(range.disk, range.from, range.to, position));
   HingeCursor cursor(range.disk, start, range.to, call.resources().pages);
+  const Fingerprint fingerprint = range.fingerprint();
   const int64_t first_turn = position.turn;
   v1::ListHingesResponse response;
   std::vector<Triple> triples;
@@ -76,7 +79,7 @@ absl::Status WriteList(const HingeRange& range, Position position, Call& call) {
     Pack<Triple>(triples, response.mutable_hinges());
     Pack<double>(degrees, response.mutable_degrees());
     response.set_count(position.done);
-    response.set_position(EncodePosition(position));
+    response.set_position(EncodePosition(position, fingerprint));
     HINGEROT_RETURN_IF_ERROR(call.Write(response));
   }
   return absl::OkStatus();
@@ -113,7 +116,8 @@ absl::StatusOr<Located> Locate(const v1::LocateRequest& request, const Call& cal
 
 absl::Status HandleListHinges(const v1::ListHingesRequest& request, Call& call) {
   HINGEROT_ASSIGN_OR_RETURN(const HingeRange range, ReadRange(request, call.limits()));
-  HINGEROT_ASSIGN_OR_RETURN(const Position position, ReadPosition(request.position()));
+  HINGEROT_ASSIGN_OR_RETURN(const Position position,
+                            ReadPosition(request.position(), range.fingerprint()));
   HINGEROT_RETURN_IF_ERROR(call.Reserve(kListingBytes, "listing hinges"));
   if (request.compress()) call.Compress();
   return request.count_only() ? WriteCount(range, call) : WriteList(range, position, call);

@@ -12,18 +12,6 @@
 namespace hingerot::server {
 namespace {
 
-// A position on the wire. Replicas of different releases exchange it, so it has a version.
-struct WirePosition {
-  uint8_t version = 1;
-  uint8_t has_hinge = 0;
-  uint8_t lattice = 0;
-  int8_t side = 0;
-  Triple triple = {};
-  uint64_t done = 0;
-  int64_t turn = 0;
-};
-static_assert(sizeof(WirePosition) == 32, "a position has no padding");
-
 // Whether the bytes start as an image file does.
 bool LooksEncoded(std::string_view bytes) {
   for (const std::string_view signature : {"\x89PNG\r\n", "\xFF\xD8\xFF", "GIF87a", "GIF89a"}) {
@@ -113,35 +101,6 @@ absl::StatusOr<ImageView> ReadImage(const v1::Image& image, const char* field, i
   const std::string inner = FaultOf(status).field;
   return Blame(InField(field, status),
                {.field = inner.empty() ? "" : absl::StrCat(field, ".", inner)});
-}
-
-std::string EncodePosition(const Position& position) {
-  WirePosition wire{
-      .side = static_cast<int8_t>(position.side), .done = position.done, .turn = position.turn};
-  if (position.hinge) {
-    wire.has_hinge = 1;
-    wire.lattice = static_cast<uint8_t>(position.hinge->lattice());
-    wire.triple = position.hinge->triple();
-  }
-  return {reinterpret_cast<const char*>(&wire), sizeof wire};
-}
-
-absl::StatusOr<Position> ReadPosition(const std::string& bytes) {
-  if (bytes.empty()) return Position{};
-  const absl::Status malformed =
-      absl::InvalidArgumentError("position: it is not one that a stream gave out");
-  WirePosition wire;
-  if (bytes.size() != sizeof wire) return malformed;
-  std::memcpy(&wire, bytes.data(), sizeof wire);
-  if (wire.version != 1 || wire.lattice > 1 || wire.side < -1 || wire.side > 1 ||
-      wire.done > INT64_MAX) {
-    return malformed;
-  }
-  if (wire.has_hinge == 0) return Position{.done = wire.done};
-  const auto [p, q, k] = wire.triple;
-  const absl::StatusOr<Hinge> hinge = Hinge::Create(static_cast<Lattice>(wire.lattice), p, q, k);
-  if (!hinge.ok()) return malformed;
-  return Position{wire.done, *hinge, wire.turn, static_cast<Side>(wire.side)};
 }
 
 absl::StatusOr<Located> LocateMap(const v1::BareMap& map, const Call& call) {

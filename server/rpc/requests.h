@@ -31,10 +31,6 @@ absl::StatusOr<Schedule> ReadSchedule(const v1::Schedule& schedule, const Limits
 // many planes, and the view holds the pixels of them all.
 absl::StatusOr<ImageView> ReadImage(const v1::Image& image, const char* field, int64_t planes = 1);
 
-// The bytes of a Position, and back. No bytes mean the beginning.
-std::string EncodePosition(const Position& position);
-absl::StatusOr<Position> ReadPosition(const std::string& bytes);
-
 // The interval of angles that give a bare map.
 absl::StatusOr<Located> LocateMap(const v1::BareMap& map, const Call& call);
 

@@ -75,6 +75,26 @@ v1::RotateResult ToProto(const BoundedAngle& angle) {
   return result;
 }
 
+v1::StreamInfo Describe(const Sweep::Info& sweep) {
+  v1::StreamInfo info;
+  info.set_frame_count(sweep.frames);
+  info.set_frame_count_is_estimate(sweep.frames_is_estimate);
+  info.set_radius(sweep.disk.radius);
+  info.set_error_bound_degrees(sweep.error_bound_degrees);
+  return info;
+}
+
+void NameFrames(const Batch& batch, Fingerprint request, v1::Frames& frames) {
+  frames.set_first_index(batch.first_index);
+  frames.set_count(static_cast<uint32_t>(batch.frames));
+  frames.clear_angles();
+  if (batch.angle) frames.add_angles(batch.angle->ToString());
+  for (const Angle& angle : batch.angles) frames.add_angles(angle.ToString());
+  Pack(batch.hinges, frames.mutable_hinges());
+  Pack(batch.sides, frames.mutable_sides());
+  frames.set_position(EncodePosition(batch.position, request));
+}
+
 absl::Status WriteChunks(Call& call, const google::protobuf::MessageLite& last, int field,
                          const SharedBytes& data) {
   std::span<const uint8_t> rest = data.bytes;

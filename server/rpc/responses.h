@@ -8,8 +8,10 @@
 #include "hingerot/core/locate.h"
 #include "hingerot/core/picture.h"
 #include "hingerot/core/status_macros.h"
+#include "hingerot/core/sweep.h"
 #include "hingerot/v1/rotation.pb.h"
 #include "server/rpc/call.h"
+#include "server/rpc/position.h"
 #include "server/rpc/requests.h"
 #include "server/rpc/source.h"
 
@@ -22,6 +24,11 @@ v1::Interval ToProto(const Interval& interval);  // With its simplest Pythagorea
 
 // The shape of the pictures of `source`.
 v1::PictureInfo Describe(const PicturePlan& plan, const Source& source);
+
+v1::StreamInfo Describe(const Sweep::Info& sweep);
+
+// Replaces the contents of `frames`.
+void NameFrames(const Batch& batch, Fingerprint request, v1::Frames& frames);
 
 v1::RotateResult ToProto(const BoundedAngle& angle);
 

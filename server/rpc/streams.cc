@@ -50,22 +50,13 @@ Resources ResourcesForAnyThread(const Call& call) {
 
 template <class Request>
 absl::StatusOr<SweepOptions> ReadSweepOptions(const Request& request, const BoundedAngle& start,
-                                              Call& call) {
+                                              Fingerprint fingerprint, Call& call) {
   if (request.compress()) call.Compress();
-  HINGEROT_ASSIGN_OR_RETURN(const Position position, ReadPosition(request.position()));
+  HINGEROT_ASSIGN_OR_RETURN(const Position position, ReadPosition(request.position(), fingerprint));
   return SweepOptions{.start = start,
                       .position = position,
                       .key_frames_only = request.key_frames_only(),
                       .resources = ResourcesForAnyThread(call)};
-}
-
-v1::StreamInfo Describe(const Sweep::Info& sweep) {
-  v1::StreamInfo info;
-  info.set_frame_count(sweep.frames);
-  info.set_frame_count_is_estimate(sweep.frames_is_estimate);
-  info.set_radius(sweep.disk.radius);
-  info.set_error_bound_degrees(sweep.error_bound_degrees);
-  return info;
 }
 
 v1::MapInfo Describe(Disk disk) {
@@ -82,19 +73,9 @@ v1::MapInfo Describe(Disk disk) {
   return info;
 }
 
-void NameFrames(const Batch& batch, v1::Frames& frames) {
-  frames.set_first_index(batch.first_index);
-  frames.set_count(static_cast<uint32_t>(batch.frames));
-  frames.clear_angles();
-  if (batch.angle) frames.add_angles(batch.angle->ToString());
-  Pack(batch.hinges, frames.mutable_hinges());
-  Pack(batch.sides, frames.mutable_sides());
-  frames.set_position(EncodePosition(batch.position));
-}
-
 // `response` keeps its memory from one batch to the next.
 template <class Response>
-absl::Status WriteDeltas(const Batch& batch, Response& response, Call& call) {
+absl::Status WriteDeltas(const Batch& batch, Fingerprint request, Response& response, Call& call) {
   const size_t cell_bytes = batch.cells.empty() ? 0 : batch.values.size() / batch.cells.size();
   const size_t most = kChunkBytes / (sizeof(uint32_t) + cell_bytes);
   const auto pack = [&](size_t first, size_t count, v1::Delta& delta) {
@@ -110,17 +91,17 @@ absl::Status WriteDeltas(const Batch& batch, Response& response, Call& call) {
   const auto rest = static_cast<uint32_t>(batch.cells.size() - sent);
   pack(sent, rest, *response.mutable_delta());
   Pack(sent == 0 ? batch.ends : std::span(&rest, 1), response.mutable_delta()->mutable_ends());
-  NameFrames(batch, *response.mutable_frames());
+  NameFrames(batch, request, *response.mutable_frames());
   return call.Write(response);
 }
 
 // Writes a key frame. If it is large, an idle worker makes the next batch meanwhile, so that the
 // reader need not wait for it. Nothing further ahead is ever drawn.
 template <class Response>
-absl::Status WriteKey(const Batch& batch, Sweep& sweep, std::optional<absl::StatusOr<Batch>>& next,
-                      Call& call) {
+absl::Status WriteKey(const Batch& batch, Fingerprint request, Sweep& sweep,
+                      std::optional<absl::StatusOr<Batch>>& next, Call& call) {
   Response last;
-  NameFrames(batch, *last.mutable_frames());
+  NameFrames(batch, request, *last.mutable_frames());
   const auto write = [&] {
     return WriteChunks(call, last, Response::kKeyFieldNumber, {batch.frame, batch.owner});
   };
@@ -136,14 +117,14 @@ absl::Status WriteKey(const Batch& batch, Sweep& sweep, std::optional<absl::Stat
 }
 
 template <class Response>
-absl::Status WriteFrames(Sweep& sweep, Call& call) {
+absl::Status WriteFrames(Sweep& sweep, Fingerprint request, Call& call) {
   Response deltas;
   for (std::optional<absl::StatusOr<Batch>> next;;) {
     HINGEROT_ASSIGN_OR_RETURN(const Batch batch,
                               next ? *std::exchange(next, std::nullopt) : sweep.Next());
     if (batch.frames == 0) return absl::OkStatus();
-    HINGEROT_RETURN_IF_ERROR(batch.key ? WriteKey<Response>(batch, sweep, next, call)
-                                       : WriteDeltas(batch, deltas, call));
+    HINGEROT_RETURN_IF_ERROR(batch.key ? WriteKey<Response>(batch, request, sweep, next, call)
+                                       : WriteDeltas(batch, request, deltas, call));
     call.CountFrames(batch.frames);
   }
 }
@@ -174,8 +155,9 @@ absl::Status HandleStreamFrames(const v1::StreamFramesRequest& request, Call& ca
                             ReadSchedule(request.schedule(), call.limits()));
   HINGEROT_ASSIGN_OR_RETURN(const Source source, ReadSource(request, call));
   HINGEROT_RETURN_IF_ERROR(RequireOnePlane(source, "a stream"));
+  const Fingerprint fingerprint = Fingerprint("StreamFrames").Add(schedule).Add(source);
   HINGEROT_ASSIGN_OR_RETURN(const SweepOptions options,
-                            ReadSweepOptions(request, source.angle, call));
+                            ReadSweepOptions(request, source.angle, fingerprint, call));
   HINGEROT_ASSIGN_OR_RETURN(Sweep sweep,
                             Sweep::OfPictures(source.image, source.options, schedule, options));
   HINGEROT_RETURN_IF_ERROR(call.Reserve(sweep.info().memory_bytes, "the canvas"));
@@ -184,15 +166,17 @@ absl::Status HandleStreamFrames(const v1::StreamFramesRequest& request, Call& ca
   *header.mutable_picture() = Describe(*sweep.info().picture, source);
   *header.mutable_stream() = Describe(sweep.info());
   HINGEROT_RETURN_IF_ERROR(WriteHeader(call, header, source));
-  return WriteFrames<v1::StreamFramesResponse>(sweep, call);
+  return WriteFrames<v1::StreamFramesResponse>(sweep, fingerprint, call);
 }
 
 absl::Status HandleStreamMaps(const v1::StreamMapsRequest& request, Call& call) {
   HINGEROT_ASSIGN_OR_RETURN(const Schedule schedule,
                             ReadSchedule(request.schedule(), call.limits()));
   HINGEROT_ASSIGN_OR_RETURN(const MapSource source, ReadMapSource(request, call));
+  const Fingerprint fingerprint =
+      Fingerprint("StreamMaps").Add(schedule).Add(source.disk).Add(source.angle.angle);
   HINGEROT_ASSIGN_OR_RETURN(const SweepOptions options,
-                            ReadSweepOptions(request, source.angle, call));
+                            ReadSweepOptions(request, source.angle, fingerprint, call));
   HINGEROT_ASSIGN_OR_RETURN(Sweep sweep, Sweep::OfMaps(source.disk, schedule, options));
   HINGEROT_RETURN_IF_ERROR(call.Reserve(sweep.info().memory_bytes, "the map"));
 
@@ -200,7 +184,7 @@ absl::Status HandleStreamMaps(const v1::StreamMapsRequest& request, Call& call) 
   *header.mutable_map() = Describe(source.disk);
   *header.mutable_stream() = Describe(sweep.info());
   HINGEROT_RETURN_IF_ERROR(call.Write(header));
-  return WriteFrames<v1::StreamMapsResponse>(sweep, call);
+  return WriteFrames<v1::StreamMapsResponse>(sweep, fingerprint, call);
 }
 
 }  // namespace hingerot::server

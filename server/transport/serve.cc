@@ -49,6 +49,7 @@ struct Method {
 
 constexpr Method kMethods[] = {
     {"StreamFrames", Compute<v1::StreamFramesRequest, HandleStreamFrames>},
+    {"StreamFormulas", Compute<v1::StreamFormulasRequest, HandleStreamFormulas>},
     {"StreamMaps", Compute<v1::StreamMapsRequest, HandleStreamMaps>},
     {"Rotate", Compute<v1::RotateRequest, HandleRotate>},
     {"ListHinges", Compute<v1::ListHingesRequest, HandleListHinges>},

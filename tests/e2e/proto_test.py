@@ -24,14 +24,14 @@ def test_the_contract_passes():
 
 
 def test_a_new_field_passes():
-    run(CHECK, changed_copy("bytes cells = 1;", "bytes cells = 1;\n// New.\nbytes more = 99;"))
+    run(CHECK, changed_copy("bytes values = 2;", "bytes values = 2;\n// New.\nbytes more = 99;"))
 
 
 @pytest.mark.parametrize("new, complaint", [
-    ("bytes cells = 99;", "was deleted"),
-    ("uint32 cells = 1;", "changed type"),
-    ("bytes cells = 1;\nbytes more = 99;", "non-empty comment"),
+    ("bytes values = 99;", "was deleted"),
+    ("uint32 values = 2;", "changed type"),
+    ("bytes values = 2;\nbytes more = 99;", "non-empty comment"),
 ])
 def test_a_bad_change_fails(new, complaint):
-    done = subprocess.run([CHECK, changed_copy("bytes cells = 1;", new)], capture_output=True)
+    done = subprocess.run([CHECK, changed_copy("bytes values = 2;", new)], capture_output=True)
     assert done.returncode != 0 and complaint in done.stdout.decode()
