@@ -6,22 +6,27 @@
 
 #include "absl/functional/function_ref.h"
 #include "absl/strings/str_cat.h"
+#include "absl/strings/strip.h"
 #include "client/src/frame_decoder.h"
 #include "client/src/retrying_call.h"
+#include "client/src/rotated.h"
 #include "client/src/shapes.h"
 #include "client/src/wire.h"
-#include "core/support/huge_pages.h"
 #include "google/protobuf/wrappers.pb.h"
+#include "hingerot/core/errors.h"
+#include "hingerot/core/status_macros.h"
 
 namespace hingerot::client {
 namespace {
 
+using internal::FormulaPainter;
 using internal::FrameDecoder;
 using internal::Malformed;
 using internal::Pieces;
 using internal::RetryingCall;
 
 constexpr char kStreamFrames[] = "/hingerot.v1.RotationService/StreamFrames";
+constexpr char kStreamFormulas[] = "/hingerot.v1.RotationService/StreamFormulas";
 constexpr char kStreamMaps[] = "/hingerot.v1.RotationService/StreamMaps";
 constexpr char kRotate[] = "/hingerot.v1.RotationService/Rotate";
 constexpr char kListHinges[] = "/hingerot.v1.RotationService/ListHinges";
@@ -65,46 +70,60 @@ absl::StatusOr<Response> LastMessage(const MaybeCall& call) {
   return *std::move(response);
 }
 
-absl::StatusOr<std::unique_ptr<FrameDecoder>> OpenDecoder(FrameDecoder::Kind kind, MaybeCall call,
-                                                          bool from_start) {
+absl::StatusOr<std::unique_ptr<FrameDecoder>> OpenDecoder(
+    FrameDecoder::Kind kind, MaybeCall call, bool from_start,
+    std::unique_ptr<FormulaPainter> painter = nullptr) {
   if (!call.ok()) return call.status();
-  auto decoder = std::make_unique<FrameDecoder>(kind, *std::move(call), from_start);
+  auto decoder =
+      std::make_unique<FrameDecoder>(kind, *std::move(call), from_start, std::move(painter));
   if (absl::Status status = decoder->Open(); !status.ok()) return status;
   return decoder;
 }
 
-absl::Status StartRotated(const internal::Parts& parts, bool is_state, const CallOptions& options,
-                          Rotated& rotated) {
-  absl::Status status = internal::Parse(parts.shape, rotated.picture);
-  status.Update(internal::Parse(parts.summary, rotated.result));
-  if (!status.ok()) return status;
-  const absl::StatusOr<uint64_t> picture_bytes = internal::BufferBytes(rotated.picture, options);
-  if (!picture_bytes.ok()) return picture_bytes.status();
-  const uint64_t bytes = rotated.result.data_bytes();
-  if (is_state ? bytes == 0 : bytes != *picture_bytes) {
-    return Malformed("the length of the data does not fit the picture");
+absl::StatusOr<std::unique_ptr<FrameDecoder>> OpenFrames(
+    const std::shared_ptr<internal::Transport>& transport, v1::StreamFramesRequest request,
+    const CallOptions& options) {
+  const bool from_start = request.position().empty();
+  if (options.draw == Draw::kServer) {
+    return OpenDecoder(FrameDecoder::Kind::kPictures,
+                       Prepare(transport, kStreamFrames, std::move(request), options), from_start);
   }
-  if (status = internal::CheckBufferCap(bytes, options); !status.ok()) return status;
-  rotated.metadata.clear();
-  rotated.data.clear();
-  try {
-    rotated.data.reserve(bytes);
-    support::PreferHugePages(rotated.data.data(), bytes);
-  } catch (const std::exception&) {
-    return absl::ResourceExhaustedError(absl::StrCat("no memory for ", bytes, " bytes"));
+  if (request.image().planes() > 1) {
+    return Blame(absl::InvalidArgumentError("a stream holds one plane"),
+                 {reasons::kOptionsConflict, "image.planes"});
   }
-  return absl::OkStatus();
+  HINGEROT_ASSIGN_OR_RETURN(auto painter, FormulaPainter::Create(request));
+  v1::StreamFormulasRequest formulas = painter->MakeRequest();
+  *formulas.mutable_schedule() = request.schedule();
+  formulas.set_position(request.position());
+  formulas.set_compress(request.compress());
+  auto decoder = OpenDecoder(FrameDecoder::Kind::kPictures,
+                             Prepare(transport, kStreamFormulas, std::move(formulas), options),
+                             from_start, std::move(painter));
+  if (!decoder.ok()) return internal::ExplainFormulaFailure(decoder.status());
+  return decoder;
 }
 
-absl::Status AppendChunks(const internal::Parts& parts, Rotated& rotated) {
-  if (rotated.metadata.size() + internal::SizeOf(parts.metadata) >
-          rotated.picture.metadata_bytes() ||
-      rotated.data.size() + internal::SizeOf(parts.payload) > rotated.result.data_bytes()) {
-    return Malformed("there is more data than announced");
+absl::Status RotateByFormula(const std::shared_ptr<internal::Transport>& transport,
+                             v1::RotateRequest& request, const CallOptions& options,
+                             internal::RotatedBuilder& builder) {
+  if (request.return_state()) {
+    return Blame(absl::InvalidArgumentError(
+                     "a state is made by the server, which needs the pixels for that"),
+                 {reasons::kOptionsConflict, "return_state"});
   }
-  internal::AppendTo(parts.metadata, rotated.metadata);
-  internal::AppendTo(parts.payload, rotated.data);
-  return absl::OkStatus();
+  HINGEROT_ASSIGN_OR_RETURN(const auto painter, FormulaPainter::Create(request));
+  v1::StreamFormulasRequest formulas = painter->MakeRequest();
+  *formulas.mutable_schedule()->mutable_from_angle() = request.angle();
+  const absl::Status status =
+      Drain(Prepare(transport, kStreamFormulas, std::move(formulas), options),
+            [&](const Pieces& message, bool first) {
+              return builder.TakeFormula(message, first, *painter);
+            });
+  if (FaultOf(status).field != "schedule.from_angle")
+    return internal::ExplainFormulaFailure(status);
+  return InField(
+      "angle", Reworded(status, std::string(absl::StripPrefix(status.message(), "from_angle: "))));
 }
 
 }  // namespace
@@ -113,12 +132,10 @@ Client::Client(std::shared_ptr<internal::Transport> transport) : transport_(std:
 
 absl::StatusOr<FrameStream> Client::StreamFrames(v1::StreamFramesRequest request,
                                                  const CallOptions& options) const {
-  const bool from_start = request.position().empty();
-  auto decoder =
-      OpenDecoder(FrameDecoder::Kind::kPictures,
-                  Prepare(transport_, kStreamFrames, std::move(request), options), from_start);
-  if (!decoder.ok()) return decoder.status();
-  return FrameStream(*std::move(decoder));
+  const v1::PictureOptions asked = request.options();
+  HINGEROT_ASSIGN_OR_RETURN(auto decoder, OpenFrames(transport_, std::move(request), options));
+  HINGEROT_RETURN_IF_ERROR(internal::CheckConfirmed(asked, decoder->picture()));
+  return FrameStream(std::move(decoder));
 }
 
 absl::StatusOr<MapStream> Client::StreamMaps(v1::StreamMapsRequest request,
@@ -133,23 +150,15 @@ absl::StatusOr<MapStream> Client::StreamMaps(v1::StreamMapsRequest request,
 
 absl::StatusOr<Rotated> Client::Rotate(v1::RotateRequest request,
                                        const CallOptions& options) const {
-  const bool is_state = request.return_state();
-  Rotated rotated;
+  internal::RotatedBuilder builder(request, options);
   const auto take = [&](const Pieces& message, bool first) {
-    const absl::StatusOr<internal::Parts> parts = internal::SplitResponse(message);
-    if (!parts.ok()) return parts.status();
-    const absl::Status status =
-        first ? StartRotated(*parts, is_state, options, rotated) : absl::OkStatus();
-    return status.ok() ? AppendChunks(*parts, rotated) : status;
+    return builder.TakeChunk(message, first);
   };
-  const absl::Status status =
-      Drain(Prepare(transport_, kRotate, std::move(request), options), take);
-  if (!status.ok()) return status;
-  if (rotated.data.empty() || rotated.data.size() < rotated.result.data_bytes() ||
-      rotated.metadata.size() < rotated.picture.metadata_bytes()) {
-    return Malformed("the answer ended early");
-  }
-  return rotated;
+  HINGEROT_RETURN_IF_ERROR(
+      options.draw == Draw::kServer
+          ? Drain(Prepare(transport_, kRotate, std::move(request), options), take)
+          : RotateByFormula(transport_, request, options, builder));
+  return builder.Finish();
 }
 
 absl::StatusOr<HingeStream> Client::ListHinges(v1::ListHingesRequest request,

@@ -8,8 +8,8 @@
 
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
-#include "core/include/hingerot/core/errors.h"
 #include "google/protobuf/unknown_field_set.h"
+#include "hingerot/core/errors.h"
 
 namespace hingerot::client::internal {
 namespace {

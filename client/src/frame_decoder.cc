@@ -8,9 +8,13 @@
 #include "client/src/shapes.h"
 #include "core/support/huge_pages.h"
 #include "hingerot/client/streams.h"
+#include "hingerot/core/status_macros.h"
 
 namespace hingerot::client::internal {
 namespace {
+
+static_assert(int{v1::StreamFormulasRequest::kPositionFieldNumber} ==
+              v1::StreamFramesRequest::kPositionFieldNumber);
 
 // A key frame is handed on as a batch of one frame with no writes.
 constexpr char kNoWrites[sizeof(uint32_t)] = {};
@@ -47,8 +51,9 @@ bool NamesEveryFrame(const v1::Frames& frames) {
 
 }  // namespace
 
-FrameDecoder::FrameDecoder(Kind kind, std::unique_ptr<RetryingCall> call, bool from_start)
-    : kind_(kind), call_(std::move(call)) {
+FrameDecoder::FrameDecoder(Kind kind, std::unique_ptr<RetryingCall> call, bool from_start,
+                           std::unique_ptr<FormulaPainter> painter)
+    : kind_(kind), call_(std::move(call)), painter_(std::move(painter)) {
   if (from_start) next_index_ = 0;
 }
 
@@ -84,9 +89,8 @@ absl::Status FrameDecoder::ReadMessage() {
   if (!parts.ok()) return parts.status();
   absl::Status status = TakeHeader(*parts);
   if (status.ok() && kind_ == Kind::kPictures) status = TakeMetadata(parts->metadata);
-  if (status.ok()) status = Parse(parts->delta, delta_);
   if (status.ok()) status = Parse(parts->frames, frames_);
-  if (status.ok()) status = parts->payload.empty() ? TakeDelta() : TakeKey(parts->payload);
+  if (status.ok()) status = painter_ != nullptr ? TakeFormula(*parts) : TakePixels(*parts);
   if (status.ok() && frames_.count() > 0) status = TakeFrames();
   return status;
 }
@@ -118,6 +122,7 @@ absl::Status FrameDecoder::TakeShape(const Pieces& shape) {
   if (absl::Status status = Parse(shape, kept); !status.ok()) return status;
   kept.DiscardUnknownFields();
   shape_ = kept.SerializeAsString();
+  if (painter_ != nullptr) HINGEROT_RETURN_IF_ERROR(painter_->Complete(picture_));
   const absl::StatusOr<uint64_t> bytes =
       maps ? BufferBytes(map_, call_->options()) : BufferBytes(picture_, call_->options());
   if (!bytes.ok()) return bytes.status();
@@ -141,6 +146,21 @@ absl::Status FrameDecoder::TakeMetadata(const Pieces& chunk) {
     AppendTo(chunk, metadata_);
   }
   return absl::OkStatus();
+}
+
+absl::Status FrameDecoder::TakePixels(const Parts& parts) {
+  HINGEROT_RETURN_IF_ERROR(Parse(parts.delta, delta_));
+  return parts.payload.empty() ? TakeDelta() : TakeKey(parts.payload);
+}
+
+// A formula has the place of a key in its message, and corrections that of a delta.
+absl::Status FrameDecoder::TakeFormula(const Parts& parts) {
+  if (!parts.payload.empty()) {
+    HINGEROT_RETURN_IF_ERROR(painter_->Draw(parts.payload, 0, buffer_.get()));
+    has_key_ = mid_frame_ = true;
+  }
+  HINGEROT_RETURN_IF_ERROR(painter_->Translate(parts.delta, 0, delta_));
+  return TakeDelta();
 }
 
 absl::Status FrameDecoder::TakeKey(const Pieces& chunk) {

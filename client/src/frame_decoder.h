@@ -7,6 +7,7 @@
 #include <string>
 
 #include "absl/status/status.h"
+#include "client/src/formulas.h"
 #include "client/src/retrying_call.h"
 #include "client/src/wire.h"
 #include "hingerot/client/internal/batch.h"
@@ -19,7 +20,9 @@ class FrameDecoder {
   enum class Kind { kPictures, kMaps };
 
   // `from_start` is false if the request has a position, so that the first index is not known.
-  FrameDecoder(Kind kind, std::unique_ptr<RetryingCall> call, bool from_start);
+  // Given a painter, the call is one of StreamFormulas.
+  FrameDecoder(Kind kind, std::unique_ptr<RetryingCall> call, bool from_start,
+               std::unique_ptr<FormulaPainter> painter);
 
   // Reads until the shape and the metadata are known.
   absl::Status Open();
@@ -43,6 +46,8 @@ class FrameDecoder {
   absl::Status TakeShape(const Pieces& shape);
   absl::Status TakeMetadata(const Pieces& chunk);
   absl::Status TakeKey(const Pieces& chunk);
+  absl::Status TakePixels(const Parts& parts);
+  absl::Status TakeFormula(const Parts& parts);
   absl::Status TakeDelta();
   absl::Status TakeFrames();
   absl::Status CheckEnd() const;
@@ -50,6 +55,7 @@ class FrameDecoder {
 
   const Kind kind_;
   std::unique_ptr<RetryingCall> call_;
+  std::unique_ptr<FormulaPainter> painter_;
   bool ended_ = false;
 
   v1::PictureInfo picture_;

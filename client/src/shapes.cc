@@ -1,5 +1,6 @@
 #include "client/src/shapes.h"
 
+#include <algorithm>
 #include <cstdlib>
 #include <limits>
 
@@ -13,7 +14,6 @@ namespace {
 
 // No canvas comes near this side, which keeps the products below from overflowing.
 constexpr uint32_t kMaxSide = 1 << 24;
-constexpr uint32_t kMaxPixelBytes = 4096;
 constexpr uint32_t kMaxMetadataBytes = 16 << 20;
 
 bool InRange(uint32_t value, uint32_t most) { return value >= 1 && value <= most; }
@@ -23,6 +23,24 @@ bool FitsInMap(int64_t coordinate) {
 }
 
 }  // namespace
+
+absl::Status CheckConfirmed(const v1::PictureOptions& asked, const v1::PictureInfo& picture) {
+  const auto ignored = [](const char* option) {
+    return absl::UnimplementedError(
+        absl::StrCat("the server is too old for the ", option,
+                     " that was asked for, and ignored it; upgrade it"));
+  };
+  if (asked.has_size() &&
+      (picture.size().width() != asked.size().width() ||
+       picture.size().height() != asked.size().height() || !picture.has_size())) {
+    return ignored("size");
+  }
+  if (std::max(asked.border(), v1::BORDER_CONSTANT) !=
+      std::max(picture.border(), v1::BORDER_CONSTANT)) {
+    return ignored("border");
+  }
+  return absl::OkStatus();
+}
 
 absl::StatusOr<uint64_t> BufferBytes(const v1::PictureInfo& picture, const CallOptions& options) {
   if (!InRange(picture.width(), kMaxSide) || !InRange(picture.height(), kMaxSide) ||

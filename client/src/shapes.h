@@ -10,6 +10,11 @@
 
 namespace hingerot::client::internal {
 
+inline constexpr uint32_t kMaxPixelBytes = 4096;
+
+// UNIMPLEMENTED unless `picture` confirms each of the options that an older server would ignore.
+absl::Status CheckConfirmed(const v1::PictureOptions& asked, const v1::PictureInfo& picture);
+
 // The size in bytes of the buffer that a shape describes, if it is consistent and within the cap.
 absl::StatusOr<uint64_t> BufferBytes(const v1::PictureInfo& picture, const CallOptions& options);
 absl::StatusOr<uint64_t> BufferBytes(const v1::MapInfo& map, const CallOptions& options);

@@ -190,5 +190,120 @@ TEST_F(Loopback, BadRequestsGetTheirCodes) {
   EXPECT_EQ(code([](auto& r) { r.clear_image(); }), Code::kInvalidArgument);
 }
 
+TEST_F(Loopback, ErrorsCarryAReasonAndThePathOfTheirField) {
+  const auto fault = [&](auto spoil) {
+    v1::StreamFramesRequest request;
+    *request.mutable_image() = Noise(4, 4, 1);
+    spoil(request);
+    const Fault found = FaultOf(client_.StreamFrames(request).status());
+    return found.reason + " " + found.field;
+  };
+  EXPECT_EQ(fault([](auto& r) { r.mutable_schedule()->mutable_step()->set_degrees(0); }),
+            "INVALID_VALUE schedule.step");
+  EXPECT_EQ(fault([](auto& r) { r.mutable_options()->mutable_center()->set_row(1e9); }),
+            "PAST_LIMIT options.center");
+  EXPECT_EQ(fault([](auto& r) {
+              r.mutable_schedule()->set_frames(2), r.mutable_schedule()->mutable_to_angle();
+            }),
+            "BAD_RANGE schedule.to_angle");
+  EXPECT_EQ(fault([](auto& r) { r.mutable_options()->set_second_layer(true); }),
+            "OPTIONS_CONFLICT options.second_layer");
+  EXPECT_EQ(fault([](auto& r) { r.mutable_image()->set_pixels("\x89PNG\r\n"); }),
+            "ENCODED_IMAGE image.pixels");
+  EXPECT_EQ(fault([](auto& r) { r.set_state("HINGEROT"); }), "STATE_DAMAGED state");
+}
+
+TEST_F(Loopback, APositionResumesOnlyItsOwnRequest) {
+  v1::StreamFramesRequest request;
+  *request.mutable_image() = Noise(5, 5, 1);
+  request.mutable_schedule()->set_frames(4);
+  client::FrameStream first = client_.StreamFrames(request).value();
+  ASSERT_TRUE(first.Next());
+  request.set_position(first.position());
+  const auto reason = [&](auto change) {
+    v1::StreamFramesRequest other = request;
+    change(other);
+    return FaultOf(client_.StreamFrames(other).status()).reason;
+  };
+  EXPECT_EQ(reason([](auto& r) { ++r.mutable_image()->mutable_pixels()->at(7); }),
+            "FOREIGN_POSITION");
+  EXPECT_EQ(reason([](auto& r) { r.mutable_schedule()->set_frames(5); }), "FOREIGN_POSITION");
+  EXPECT_EQ(reason([](auto& r) { r.mutable_options()->set_mode(v1::MODE_SHEAR); }),
+            "FOREIGN_POSITION");
+  request.mutable_schedule()->set_limit(3);
+  request.set_compress(true);
+  EXPECT_EQ(CheckFrames(request.image(), request), (std::vector<std::string>{"90", "180"}));
+
+  // Version 0.1 gave out 32 bytes: its version, and at offset 16 the frames done.
+  std::string released(32, '\0');
+  released[0] = 1, released[16] = 2;
+  request.set_position(released);
+  EXPECT_EQ(CheckFrames(request.image(), request), std::vector<std::string>{"180"});
+}
+
+TEST_F(Loopback, TheClientDrawsTheServersFrames) {
+  client::CallOptions here;
+  here.draw = client::Draw::kClient;
+  for (const v1::Mode mode : {v1::MODE_FILLED, v1::MODE_SHEAR}) {
+    v1::StreamFramesRequest request;
+    *request.mutable_image() = Noise(41, 30, 3);
+    request.mutable_options()->set_mode(mode);
+    if (mode == v1::MODE_FILLED) request.mutable_options()->set_border(v1::BORDER_REFLECT);
+    request.mutable_schedule()->mutable_from_angle()->set_degrees(29.9);
+    request.mutable_schedule()->mutable_every_hinge()->set_at_hinges(true);
+    request.mutable_schedule()->set_limit(300);
+    client::FrameStream theirs = client_.StreamFrames(request).value();
+    client::FrameStream ours = client_.StreamFrames(request, here).value();
+    EXPECT_EQ(ours.picture().SerializeAsString(), theirs.picture().SerializeAsString());
+    for (int frame = 0; frame < 300; ++frame) {
+      ASSERT_TRUE(theirs.Next() && ours.Next()) << ours.status();
+      ASSERT_EQ(ours.angle(), theirs.angle());
+      ASSERT_TRUE(Copy(ours.bytes()) == Copy(theirs.bytes())) << frame;
+      if (frame % 50 == 0 && !ours.position().empty()) {
+        request.set_position(ours.position());
+        ours = client_.StreamFrames(request, here).value();
+      }
+    }
+    EXPECT_TRUE(!ours.Next() && ours.status().ok());
+  }
+}
+
+TEST_F(Loopback, PlanesOfWidePixelsTurnAsTheyWouldAlone) {
+  v1::RotateRequest request;
+  *request.mutable_image() = Noise(9, 3 * 7, 52);
+  request.mutable_image()->set_height(7);
+  request.mutable_image()->set_planes(3);
+  request.mutable_options()->set_fill(std::string(52, 'f'));
+  request.mutable_angle()->set_text("hinge:0,1,-1+");
+  const client::Rotated all = client_.Rotate(request).value();
+  Bytes expected;
+  v1::Image plane = request.image();
+  const size_t plane_bytes = plane.pixels().size() / 3;
+  for (size_t i = 0; i < 3; ++i) {
+    plane.set_pixels(request.image().pixels().substr(i * plane_bytes, plane_bytes));
+    std::ranges::copy(Expected(plane, all.picture, all.result.angle()),
+                      std::back_inserter(expected));
+  }
+  EXPECT_TRUE(Copy(all.data) == expected);
+  client::CallOptions here;
+  here.draw = client::Draw::kClient;
+  const client::Rotated drawn = client_.Rotate(request, here).value();
+  EXPECT_TRUE(drawn.data == all.data);
+  EXPECT_EQ(drawn.result.SerializeAsString(), all.result.SerializeAsString());
+}
+
+// Large enough for the server to send it in bands, and for its corrections to span messages.
+TEST_F(Loopback, AVastPictureIsTheSameFromBandsAndFromAFormula) {
+  v1::RotateRequest request;
+  *request.mutable_image() = Noise(251, 127, 1);
+  request.mutable_options()->set_border(v1::BORDER_WRAP);
+  request.mutable_options()->mutable_size()->set_width(400001);
+  request.mutable_options()->mutable_size()->set_height(341);
+  request.mutable_angle()->set_text("hinge:0,1,-1+");
+  client::CallOptions here;
+  here.draw = client::Draw::kClient;
+  EXPECT_TRUE(client_.Rotate(request).value().data == client_.Rotate(request, here).value().data);
+}
+
 }  // namespace
 }  // namespace hingerot

@@ -8,6 +8,7 @@
 #include "server/rpc/handlers.h"
 #include "server/transport/upload.h"
 #include "tests/fuzz/fuzz.h"
+#include "tests/fuzz/quiet_protobuf.h"
 
 // Weak, because a program that only replays the corpus has no libFuzzer.
 extern "C" __attribute__((weak)) size_t LLVMFuzzerMutate(uint8_t* data, size_t size, size_t most);
@@ -56,7 +57,7 @@ class ImpatientCall final : public Call {
 // Calls visit(request, handler) with an empty request.
 template <typename Visit>
 void WithRpc(uint8_t choice, Visit visit) {
-  switch (choice % 6) {
+  switch (choice % 7) {
     case 0:
       return visit(v1::StreamFramesRequest(), HandleStreamFrames);
     case 1:
@@ -67,8 +68,10 @@ void WithRpc(uint8_t choice, Visit visit) {
       return visit(v1::ListHingesRequest(), HandleListHinges);
     case 4:
       return visit(v1::LocateRequest(), HandleLocate);
-    default:
+    case 5:
       return visit(v1::AlignRequest(), HandleAlign);
+    default:
+      return visit(v1::StreamFormulasRequest(), HandleStreamFormulas);
   }
 }
 
@@ -124,7 +127,7 @@ void FitPixels(Message& request) {
 }
 
 void Serve(uint8_t choice, std::span<const uint8_t> bytes) {
-  google::protobuf::SetLogHandler(nullptr);
+  hingerot::testing::QuietProtobuf();
   WithRpc(choice, [&](auto request, auto handler) {
     Admission admission(kLimits);
     Admission::Ticket ticket = *admission.Admit();

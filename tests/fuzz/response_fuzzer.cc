@@ -3,10 +3,10 @@
 // 255 breaks the connection.
 #include <numeric>
 
-#include "google/protobuf/stubs/logging.h"
 #include "hingerot/client/client.h"
 #include "tests/client/scripted_transport.h"
 #include "tests/fuzz/fuzz.h"
+#include "tests/fuzz/quiet_protobuf.h"
 
 namespace hingerot::client {
 namespace {
@@ -40,15 +40,25 @@ size_t Bytes(const v1::PictureInfo& picture) {
   return size_t{picture.width()} * picture.height() * picture.layers() * picture.pixel_bytes();
 }
 
-void Call(const Client& client, int which, const CallOptions& options) {
-  if (which == 0) {
-    auto stream = client.StreamFrames({}, options);
+template <class Request>
+Request WithImage() {
+  Request request;
+  request.mutable_image()->set_width(3);
+  request.mutable_image()->set_height(2);
+  request.mutable_image()->set_pixels("pixels");
+  return request;
+}
+
+void Call(const Client& client, int which, CallOptions options) {
+  if (which >= 5) options.draw = Draw::kClient;
+  if (which == 0 || which == 5) {
+    auto stream = client.StreamFrames(WithImage<v1::StreamFramesRequest>(), options);
     if (stream.ok()) PullFrames(*stream, Bytes(stream->picture()));
   } else if (which == 1) {
     auto stream = client.StreamMaps({}, options);
     if (stream.ok()) PullFrames(*stream, stream->map().point_count() * sizeof(MapPoint));
-  } else if (which == 2) {
-    const auto rotated = client.Rotate({}, options);
+  } else if (which == 2 || which == 6) {
+    const auto rotated = client.Rotate(WithImage<v1::RotateRequest>(), options);
     FUZZ_CHECK(!rotated.ok() || rotated->data.size() == Bytes(rotated->picture));
   } else if (which == 3) {
     auto stream = client.ListHinges({}, options);
@@ -65,11 +75,11 @@ void Call(const Client& client, int which, const CallOptions& options) {
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   using namespace hingerot::client;
   if (size < 2) return 0;
-  google::protobuf::SetLogHandler(nullptr);
+  hingerot::testing::QuietProtobuf();
   CallOptions options = Impatient();
   options.max_buffer_bytes = 1 << 16;
   const Client client(std::make_shared<ScriptedTransport>(
       ToScripts(hingerot::testing::AsText(data + 2, size - 2)), data[1] + 1));
-  Call(client, data[0] % 5, options);
+  Call(client, data[0] % 7, options);
   return 0;
 }

@@ -10,7 +10,9 @@
 //   CANCELLED            by CallOptions::canceller
 //   DEADLINE_EXCEEDED    by CallOptions::deadline
 //   RESOURCE_EXHAUSTED   the answer exceeds CallOptions::max_buffer_bytes
+//   UNIMPLEMENTED        the server is too old for an option, and would have ignored it
 //   INTERNAL             the server's response breaks the protocol
+// hingerot::FaultOf gives the stable reason of a failure, and the path of the field at fault.
 #pragma once
 
 #include <cstdint>
@@ -22,6 +24,7 @@
 #include "absl/status/statusor.h"
 #include "hingerot/client/options.h"
 #include "hingerot/client/streams.h"
+#include "hingerot/core/errors.h"
 #include "hingerot/v1/rotation.pb.h"
 
 namespace hingerot::client {
