@@ -19,7 +19,7 @@ dependencies:
   - zlib
   # The server and the client
   - cli11 >=2.7
-  - libboost-headers
+  - libboost-devel
   - libgrpc >=1.83
   - libprotobuf >=7.35
   - openssl
