@@ -7,7 +7,7 @@
 #include <cstring>
 #include <vector>
 
-#include "core/src/grid/cell_bytes.h"
+#include "core/support/cell_bytes.h"
 #include "hingerot/core/border.h"
 #include "hingerot/core/formula.h"
 

@@ -9,7 +9,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "core/src/exact/angle_rep.h"
-#include "core/src/grid/cell_bytes.h"
+#include "core/support/cell_bytes.h"
 #include "hingerot/core/status_macros.h"
 
 namespace hingerot {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cstring>
 
-#include "core/src/grid/cell_bytes.h"
+#include "core/support/cell_bytes.h"
 #include "hingerot/core/thread_pool.h"
 
 namespace hingerot::redraw {

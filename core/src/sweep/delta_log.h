@@ -7,7 +7,7 @@
 #include <span>
 #include <vector>
 
-#include "core/src/grid/cell_bytes.h"
+#include "core/support/cell_bytes.h"
 
 namespace hingerot {
 
