@@ -133,7 +133,12 @@ struct FormulaDrawer {
     const Range x = RangeOf(formula.column, sheared);
     const Range y = RangeOf(formula.row, sheared);
     const auto draw = [&](auto source) { DrawCells(formula, slides, tile, bytes, out, source); };
-    if (x.first >= 0 && x.last < image_width && y.first >= 0 && y.last < image_height) {
+    const bool inside =
+        x.first >= 0 && x.last < image_width && y.first >= 0 && y.last < image_height;
+    if (inside && IsPlainShear(formula)) {
+      slides[0].vertical ? DrawSheared<true>(formula, slides, tile, bytes, out)
+                         : DrawSheared<false>(formula, slides, tile, bytes, out);
+    } else if (inside) {
       draw([first = image, stride = int64_t{image_width}, bytes](int64_t column, int64_t row) {
         return first + (row * stride + column) * bytes;
       });
@@ -173,6 +178,48 @@ struct FormulaDrawer {
         int32_t v = row;
         for (const Slides& shear : slides) shear.vertical ? v += shear[u] : u += shear[v];
         std::memcpy(to, source(Floor(x.At(u, v)), Floor(y.At(u, v))), bytes);
+      }
+    }
+  }
+
+  // Whether three shears alternate and the forms take single steps, as in every shear frame.
+  static bool IsPlainShear(const Formula& formula) {
+    const std::vector<Formula::Shear>& s = formula.shears;
+    const int64_t steps = formula.column.per_column | formula.column.per_row |
+                          formula.row.per_column | formula.row.per_row;
+    return s.size() == 3 && s[0].vertical != s[1].vertical && s[1].vertical != s[2].vertical &&
+           static_cast<uint32_t>(steps) == 0;
+  }
+
+  // DrawCells for such a formula, on a tile that shows only the image. Both forms become one
+  // offset.
+  template <bool kVertical, class Bytes>
+  void DrawSheared(const Formula& formula, const std::vector<Slides>& slides, Box tile, Bytes bytes,
+                   uint8_t* out) const {
+    const auto offset = [&](int64_t Formula::Form::*term) {
+      return int64_t{Floor(formula.row.*term)} * image_width + Floor(formula.column.*term);
+    };
+    const int64_t origin = offset(&Formula::Form::constant);
+    const int64_t per_place =
+        offset(kVertical ? &Formula::Form::per_row : &Formula::Form::per_column);
+    const int64_t per_line =
+        offset(kVertical ? &Formula::Form::per_column : &Formula::Form::per_row);
+    const auto slide = [&](int i) {
+      return [table = slides[i].table.data(), first = int64_t{slides[i].first}](int64_t line) {
+        return table[line - first];
+      };
+    };
+    const auto first = slide(0), second = slide(1), third = slide(2);
+    const uint8_t* const pixels = image;
+    for (int64_t row = tile.rows.first; row <= tile.rows.last; ++row) {
+      uint8_t* to = CellAt(out, tile.columns.first, row);
+      for (int64_t column = tile.columns.first; column <= tile.columns.last;
+           ++column, to += bytes) {
+        int64_t line = kVertical ? column : row;
+        int64_t place = (kVertical ? row : column) + first(line);
+        line += second(place);
+        place += third(line);
+        std::memcpy(to, pixels + (origin + place * per_place + line * per_line) * bytes, bytes);
       }
     }
   }

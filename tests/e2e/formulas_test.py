@@ -24,7 +24,8 @@ def formulas():
     run("protoc", "-I", SOURCE / "proto", "hingerot/v1/rotation.proto", "-ocontract")
     files = descriptor_pb2.FileDescriptorSet.FromString(Path("contract").read_bytes()).file
     types = message_factory.GetMessages(files)
-    request, response = (types["hingerot.v1.StreamFormulas" + end] for end in ("Request", "Response"))
+    request = types["hingerot.v1.StreamFormulasRequest"]
+    response = types["hingerot.v1.StreamFormulasResponse"]
     direct = [("grpc.enable_http_proxy", 0)]
     with Server() as server, grpc.insecure_channel(server.address, direct) as channel:
         call = channel.unary_stream("/hingerot.v1.RotationService/StreamFormulas",
@@ -51,7 +52,8 @@ def test_the_manuals_code_draws_the_commands_frame(formulas, mode, angle):
     message = {"formula": MessageToDict(frame.formula, True),
                "corrections": {"cells": list(frame.corrections.cells)}}
     arguments = [{"width": 48, "pixels": image.view("<u4").ravel().tolist()}, *size, message]
-    Path("draw.js").write_text(f"{snippet('js')}console.log(draw(...{json.dumps(arguments)}).join())")
+    call = f"console.log(draw(...{json.dumps(arguments)}).join())"
+    Path("draw.js").write_text(snippet("js") + call)
     assert json.loads(f"[{run('node', 'draw.js')}]") == expected.view("<u4").ravel().tolist()
 
 
