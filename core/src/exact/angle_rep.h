@@ -4,6 +4,7 @@
 #include <gmpxx.h>
 
 #include <optional>
+#include <utility>
 
 #include "hingerot/core/angle.h"
 
@@ -45,9 +46,11 @@ inline int QuadrantOf(const mpq_class& degrees) {
 }
 
 // Multiplies x + yi by i^quarters.
-inline void TurnQuarters(mpz_class& x, mpz_class& y, int quarters) {
+template <class Integer>
+void TurnQuarters(Integer& x, Integer& y, int quarters) {
   for (int i = 0; i < (quarters & 3); ++i) {
-    x.swap(y);
+    using std::swap;
+    swap(x, y);
     x = -x;
   }
 }

@@ -9,7 +9,7 @@
 
 namespace hingerot {
 
-// Multiplication by e^(iα), prepared for exact questions. Making one takes a few microseconds.
+// Multiplication by e^(iα), prepared for exact questions. Making one takes a microsecond or so.
 // Immutable, cheap to copy, and safe to share between threads.
 //
 // A question goes through up to three stages:
@@ -22,7 +22,16 @@ class Rotation {
  public:
   explicit Rotation(const Angle& angle);
 
-  // cos α and sin α times 2^kFractionBits, each within 1 of the truth.
+  // Rotation(−α), at no cost.
+  Rotation Inverse() const {
+    Rotation inverse = *this;
+    inverse.sin_ = -sin_;
+    inverse.inverted_ = !inverted_;
+    return inverse;
+  }
+
+  // cos α and sin α times 2^kFractionBits, each within 1 of the truth and at most 2^kFractionBits
+  // in magnitude.
   static constexpr int kFractionBits = 62;
   int64_t cos_fixed() const { return cos_; }
   int64_t sin_fixed() const { return sin_; }
@@ -74,6 +83,7 @@ class Rotation {
 
   int64_t cos_ = 0;
   int64_t sin_ = 0;
+  bool inverted_ = false;  // Whether `exact_` is for −α.
   std::shared_ptr<const Exact> exact_;
 };
 
