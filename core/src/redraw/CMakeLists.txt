@@ -1,11 +1,11 @@
 target_sources(hingerot_core PRIVATE
   arguments.cc
   half_turn.cc
-  kernels.cc
-  move.cc
+  gather/offsets.cc
+  gather/move.cc
   redraw.cc
   separable_map.cc
-  stage.cc
-  tables.cc
+  gather/stage.cc
+  gather/tables.cc
   tiles.cc
 )

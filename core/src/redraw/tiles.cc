@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cstring>
 
-#include "core/src/redraw/move.h"
+#include "core/src/redraw/gather/move.h"
 #include "core/src/redraw/prefetch.h"
 #include "hingerot/core/thread_pool.h"
 

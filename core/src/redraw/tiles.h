@@ -9,9 +9,9 @@
 #include <vector>
 
 #include "absl/status/status.h"
-#include "core/src/redraw/kernels.h"
+#include "core/src/redraw/gather/offsets.h"
+#include "core/src/redraw/gather/stage.h"
 #include "core/src/redraw/separable_map.h"
-#include "core/src/redraw/stage.h"
 #include "hingerot/core/image.h"
 #include "hingerot/core/resources.h"
 

@@ -1,4 +1,4 @@
-#include "core/src/redraw/stage.h"
+#include "core/src/redraw/gather/stage.h"
 
 #include <algorithm>
 #include <span>

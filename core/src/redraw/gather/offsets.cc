@@ -1,11 +1,11 @@
-#include "core/src/redraw/kernels.h"
+#include "core/src/redraw/gather/offsets.h"
 
 #include <algorithm>
 #include <cstring>
 
 // Highway compiles the rest of this file once for each instruction set.
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "core/src/redraw/kernels.cc"
+#define HWY_TARGET_INCLUDE "core/src/redraw/gather/offsets.cc"
 #include "hwy/foreach_target.h"  // Must come before highway.h.
 #include "hwy/highway.h"
 

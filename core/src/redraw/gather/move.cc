@@ -1,17 +1,17 @@
 // Loads and stores are what limits these loops, so offsets are loaded several at once, and small
 // pixels are collected in a vector and stored together. That is quicker than a gather instruction.
-#include "core/src/redraw/move.h"
+#include "core/src/redraw/gather/move.h"
 
 #include <array>
 #include <bit>
 #include <cstring>
 #include <utility>
 
-#include "core/src/redraw/stage.h"
+#include "core/src/redraw/gather/stage.h"
 
 // Highway compiles the rest of this file once for each instruction set.
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "core/src/redraw/move.cc"
+#define HWY_TARGET_INCLUDE "core/src/redraw/gather/move.cc"
 #include "hwy/foreach_target.h"  // Must come before highway.h.
 #include "hwy/highway.h"
 

@@ -5,8 +5,8 @@
 #include <cstdint>
 #include <vector>
 
+#include "core/src/redraw/gather/stage.h"
 #include "core/src/redraw/separable_map.h"
-#include "core/src/redraw/stage.h"
 
 namespace hingerot::redraw {
 

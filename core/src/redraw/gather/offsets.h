@@ -6,9 +6,9 @@
 #include <span>
 #include <string_view>
 
+#include "core/src/redraw/gather/stage.h"
+#include "core/src/redraw/gather/tables.h"
 #include "core/src/redraw/separable_map.h"
-#include "core/src/redraw/stage.h"
-#include "core/src/redraw/tables.h"
 #include "hingerot/core/border.h"
 
 namespace hingerot::redraw {

@@ -1,4 +1,4 @@
-#include "core/src/redraw/tables.h"
+#include "core/src/redraw/gather/tables.h"
 
 namespace hingerot::redraw {
 namespace {
