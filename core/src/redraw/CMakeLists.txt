@@ -1,11 +1,16 @@
 target_sources(hingerot_core PRIVATE
   arguments.cc
-  half_turn.cc
-  gather/offsets.cc
+  footprint.cc
   gather/move.cc
-  redraw.cc
-  separable_map.cc
+  gather/offsets.cc
+  gather/painter.cc
   gather/stage.cc
   gather/tables.cc
+  half_turn.cc
+  redraw.cc
+  runs.cc
+  separable_map.cc
+  shuffle/kernels.cc
+  shuffle/painter.cc
   tiles.cc
 )

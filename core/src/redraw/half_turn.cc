@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstring>
 
+#include "core/src/redraw/stretch.h"
 #include "core/support/cell_bytes.h"
 #include "hingerot/core/thread_pool.h"
 
@@ -30,25 +31,25 @@ void CopyPixels(const uint8_t* from, int64_t step, int64_t count, size_t pixel_b
   });
 }
 
-void DrawRow(const Drawing& drawing, int32_t step, int64_t plane, int32_t row) {
-  uint8_t* const out = drawing.output.planes.Row(plane, row);
-  const Canvas& source = drawing.input.canvas;
-  const int64_t width = drawing.output.canvas.width;
-  const size_t size = drawing.output.pixel_bytes;
-  // Cell i of the row shows the pixel in column `first` + i·step.
-  const HalfPoint w = drawing.output.canvas.PointAt(0, row);
-  const int64_t first = (step * w.x - source.top_left.x) / 2;
-  const int64_t source_row = (source.top_left.y - step * w.y) / 2;
-  const int64_t enters = step > 0 ? -first : first - source.width + 1;
-  const bool on_image = source_row >= 0 && source_row < source.height;
-  const int64_t begin = std::clamp<int64_t>(enters, 0, width);
-  const int64_t end = on_image ? std::clamp<int64_t>(enters + source.width, 0, width) : begin;
-  CopyPixels(drawing.fill, 0, begin, size, out);
-  if (begin < end) {
-    CopyPixels(drawing.input.planes.Row(plane, source_row) + (first + begin * step) * size, step,
-               end - begin, size, out + begin * size);
+void DrawRow(const Drawing& drawing, bool reversed, int64_t plane, int32_t row) {
+  const Input& input = drawing.input;
+  const int32_t width = drawing.output.canvas.width;
+  // The row shows the cells of the input from this one on, from its left end or from its right.
+  const Cell first = drawing.map.Guess({reversed ? width - 1 : 0, row});
+  const Stretch source_row = StretchFrom(drawing.border, first.row, input.canvas.height);
+  for (int32_t done = 0; done < width;) {
+    const Stretch stretch = StretchFrom(drawing.border, first.column + done, input.canvas.width);
+    const int32_t count = std::min(stretch.length, width - done);
+    uint8_t* const to = drawing.output.At(plane, 0, {reversed ? width - done - count : done, row});
+    if (source_row.is_fill() || stretch.is_fill()) {
+      CopyPixels(drawing.fill, 0, count, input.pixel_bytes, to);
+    } else {
+      const int32_t column = stretch.first + (reversed ? (count - 1) * stretch.step : 0);
+      CopyPixels(input.At(plane, 0, {column, source_row.first}),
+                 reversed ? -stretch.step : stretch.step, count, input.pixel_bytes, to);
+    }
+    done += count;
   }
-  CopyPixels(drawing.fill, 0, width - end, size, out + end * size);
 }
 
 }  // namespace
@@ -60,7 +61,7 @@ absl::Status DrawRows(const Drawing& drawing, bool reversed, const Resources& re
   const int64_t rows = kTaskBytes / row_bytes + 1;
   return ParallelFor(resources, (all + rows - 1) / rows, [&](int64_t task) {
     for (int64_t row = task * rows; row < std::min(all, (task + 1) * rows); ++row) {
-      DrawRow(drawing, reversed ? -1 : 1, row / height, static_cast<int32_t>(row % height));
+      DrawRow(drawing, reversed, row / height, static_cast<int32_t>(row % height));
     }
   });
 }

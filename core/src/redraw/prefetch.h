@@ -3,41 +3,43 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <span>
-#include <vector>
 
 namespace hingerot::redraw {
 
-inline constexpr ptrdiff_t kCacheLineBytes = 64;
-
-// Adds an offset on each cache line of the bytes [begin, end), however they are aligned.
-inline void AddCacheLines(ptrdiff_t begin, ptrdiff_t end, std::vector<ptrdiff_t>& lines) {
-  for (ptrdiff_t at = begin; at < end - 1; at += kCacheLineBytes) lines.push_back(at);
-  lines.push_back(end - 1);
-}
-
-// Requests cache lines in equal steps, since too many at once would stall the CPU.
 class Prefetcher {
  public:
-  // `origin` is a number because it may lie outside any buffer, which a pointer may not.
-  Prefetcher(uintptr_t origin, std::span<const ptrdiff_t> lines, int32_t steps)
-      : origin_(origin), lines_(lines), share_((lines.size() + steps - 1) / steps) {}
+  struct Lines {
+    uintptr_t origin;  // A number because it may lie outside any buffer, which a pointer may not.
+    std::span<const ptrdiff_t> offsets;
+  };
+
+  Prefetcher(Lines input, Lines output) : lines_{input, output} {}
+
+  bool empty() const { return lines_[0].offsets.empty() && lines_[1].offsets.empty(); }
+
+  // Spreads the requests evenly over that many calls of Step: too many at once would stall the CPU.
+  void Spread(int32_t steps) {
+    for (size_t i = 0; i < 2; ++i) shares_[i] = (lines_[i].offsets.size() + steps - 1) / steps;
+  }
 
   void Step() {
-    const size_t count = std::min(share_, lines_.size());
-#pragma GCC unroll 4
-    for (size_t i = 0; i < count; ++i) {
-      __builtin_prefetch(reinterpret_cast<const void*>(origin_ + lines_[i]), 0, /*locality=*/2);
+    for (size_t i = 0; i < 2; ++i) {
+      const auto [origin, offsets] = lines_[i];
+      const size_t count = std::min(shares_[i], offsets.size());
+      for (const ptrdiff_t offset : offsets.first(count)) {
+        __builtin_prefetch(reinterpret_cast<const void*>(origin + offset), 0, /*locality=*/2);
+      }
+      lines_[i].offsets = offsets.subspan(count);
     }
-    lines_ = lines_.subspan(count);
   }
 
  private:
-  uintptr_t origin_;
-  std::span<const ptrdiff_t> lines_;
-  size_t share_;
+  std::array<Lines, 2> lines_;
+  std::array<size_t, 2> shares_ = {};
 };
 
 }  // namespace hingerot::redraw

@@ -1,17 +1,18 @@
 // Each drawing guesses in fixed point, and then repairs the few cells where a guess was wrong.
 #include "hingerot/core/redraw.h"
 
-#include <array>
+#include <memory>
+#include <optional>
 #include <utility>
 #include <vector>
 
 #include "core/src/redraw/arguments.h"
 #include "core/src/redraw/filter.h"
-#include "core/src/redraw/gather/offsets.h"
-#include "core/src/redraw/gather/stage.h"
+#include "core/src/redraw/gather/painter.h"
 #include "core/src/redraw/gather/tables.h"
 #include "core/src/redraw/half_turn.h"
 #include "core/src/redraw/separable_map.h"
+#include "core/src/redraw/shuffle/painter.h"
 #include "core/src/redraw/tiles.h"
 #include "hingerot/core/rotation.h"
 #include "hingerot/core/status_macros.h"
@@ -79,51 +80,44 @@ Raster<Byte> Packed(std::span<Byte> bytes, Canvas canvas, int32_t pixel_bytes) {
 
 absl::Status Filled(const Input& input, const Layout& layout, const Angle& angle,
                     const Output& output, const Resources& resources, Filter& filter) {
-  const SeparableMap inverse(Rotation(-angle), layout.canvas, layout.source);
+  const Rotation rotation(angle);
+  const SeparableMap inverse(rotation.Inverse(), layout.canvas, layout.source);
   const auto find_sources = [&](Cell cell) {
     const Cell source = inverse.Exact(cell);
     return Sources{SourceAt(input, 0,
                             {Fold(layout.border, source.column, layout.source.width),
                              Fold(layout.border, source.row, layout.source.height)})};
   };
-  const Drawing drawing = {input, output, layout.fill_pixel(), layout.border, find_sources};
-  if (layout.border == Border::kConstant && angle.IsDegrees() && angle.Quadrant() % 2 == 0 &&
-      angle.pythagorean()) {
-    return DrawRows(drawing, /*reversed=*/angle.Quadrant() == 2, resources);
-  }
-  if (layout.pixel_bytes > kMaxPixelBytes) return DrawByCells(drawing, resources);
-  const Footprint footprint(inverse, input, /*reach=*/0);
-  const GuessTables guesses(inverse, footprint);
+  const Drawing drawing = {input,   output,      layout.fill_pixel(), layout.border,
+                           inverse, /*reach=*/0, find_sources};
+  // So near 0° or 180°, no cell turns to more than 2^-40 pixels from the middle of a pixel.
+  if (rotation.sin_fixed() == 0) return DrawRows(drawing, rotation.cos_fixed() < 0, resources);
+  if (layout.pixel_bytes > kMaxPixelBytes) return DrawCells(drawing, resources);
   HINGEROT_ASSIGN_OR_RETURN(std::vector<Cell> misplaced,
                             inverse.FindMisplaced(layout.border, resources, filter));
-  const auto find_offsets = [&](const Tile& band, std::span<Offsets, 2> offsets) {
-    FindGuesses(guesses, footprint, band, offsets[0]);
-  };
-  return DrawByTiles(drawing, {inverse, footprint, find_offsets, std::move(misplaced)}, resources);
+  std::unique_ptr<Painter> painter = ShuffleGuesses(drawing);
+  if (painter == nullptr) painter = GatherGuesses(drawing);
+  return DrawTiles(drawing, *painter, std::move(misplaced), resources);
 }
 
 absl::Status Layered(const Input& input, const Layout& layout, const Angle& angle,
                      const Output& output, const Resources& resources, Filter& filter) {
-  const SeparableMap forward(Rotation(angle), layout.source, layout.canvas, LayerTables::kSlack);
+  const Rotation rotation(angle);
+  const SeparableMap forward(rotation, layout.source, layout.canvas, LayerTables::kSlack);
   // The cells of this canvas are the squares between four pixels.
   Canvas squares = layout.source;
   squares.top_left = {squares.top_left.x + 1, squares.top_left.y - 1};
-  const SeparableMap inverse(Rotation(-angle), layout.canvas, squares);
+  const SeparableMap inverse(rotation.Inverse(), layout.canvas, squares);
   const auto find_sources = [&](Cell cell) {
     return PixelsLandingIn(cell, inverse.Guess(cell), forward, input);
   };
-  const Drawing drawing = {input, output, layout.fill_pixel(), Border::kConstant, find_sources};
-  if (layout.pixel_bytes > kMaxPixelBytes) return DrawByCells(drawing, resources);
-  const Footprint footprint(inverse, input, /*reach=*/1);
-  const GuessTables guesses(inverse, footprint);
-  const LayerTables layers(inverse, forward);
+  const Drawing drawing = {input,   output,      layout.fill_pixel(), Border::kConstant,
+                           inverse, /*reach=*/1, find_sources};
+  if (layout.pixel_bytes > kMaxPixelBytes) return DrawCells(drawing, resources);
   HINGEROT_ASSIGN_OR_RETURN(const auto misplaced,
-                            forward.FindMisplaced(Border::kConstant, resources, filter));
-  const auto find_offsets = [&](const Tile& band, std::span<Offsets, 2> offsets) {
-    FindLayers(guesses, layers, footprint, band, offsets[0], offsets[1]);
-  };
-  return DrawByTiles(
-      drawing, {inverse, footprint, find_offsets, CellsDisturbedBy(misplaced, forward)}, resources);
+                            forward.FindMisplaced(drawing.border, resources, filter));
+  return DrawTiles(drawing, *GatherLayers(drawing, forward), CellsDisturbedBy(misplaced, forward),
+                   resources);
 }
 
 absl::Status Undrawn(const Input& input, const Layout& layout, const Angle& angle,
@@ -133,17 +127,13 @@ absl::Status Undrawn(const Input& input, const Layout& layout, const Angle& angl
     const Cell cell = forward.Exact(source);
     return Sources{SourceAt(input, LayerOf(source, cell, forward), cell)};
   };
-  const Drawing drawing = {input, output, layout.fill_pixel(), Border::kConstant, find_sources};
-  if (layout.pixel_bytes > kMaxPixelBytes) return DrawByCells(drawing, resources);
-  const Footprint footprint(forward, input, /*reach=*/0);
-  const GuessTables guesses(forward, footprint);
+  const Drawing drawing = {input,   output,      layout.fill_pixel(), Border::kConstant,
+                           forward, /*reach=*/0, find_sources};
+  if (layout.pixel_bytes > kMaxPixelBytes) return DrawCells(drawing, resources);
   HINGEROT_ASSIGN_OR_RETURN(const auto misplaced,
-                            forward.FindMisplaced(Border::kConstant, resources, filter));
-  const auto find_offsets = [&](const Tile& band, std::span<Offsets, 2> offsets) {
-    FindLayeredGuesses(guesses, footprint, band, offsets[0]);
-  };
-  return DrawByTiles(drawing, {forward, footprint, find_offsets, WithLaterNeighbors(misplaced)},
-                     resources);
+                            forward.FindMisplaced(drawing.border, resources, filter));
+  return DrawTiles(drawing, *GatherLayeredGuesses(drawing), WithLaterNeighbors(misplaced),
+                   resources);
 }
 
 }  // namespace

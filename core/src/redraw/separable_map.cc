@@ -16,42 +16,43 @@ constexpr int64_t kDoubtsPerPoll = 256;
 class ColumnsByFraction {
  public:
   ColumnsByFraction(const SeparableMap& map, Axis axis)
-      : map_(map),
-        axis_(axis),
-        shift_(std::max(
+      : shift_(std::max(
             0, 14 - static_cast<int>(std::bit_width(static_cast<uint32_t>(map.from().width))))),
-        first_(size_t{1} << (16 - shift_), kEnd),
-        next_(map.from().width) {
-    for (int32_t column = 0; column < map.from().width; ++column) {
-      next_[column] = std::exchange(first_[Fraction(column) >> shift_], column);
+        first_(size_t{1} << (16 - shift_)),
+        entries_(map.from().width + 1) {
+    for (int32_t column = 0, width = map.from().width; column < width; ++column) {
+      const auto fraction = static_cast<uint16_t>(map.ColumnTerm(axis, column));
+      entries_[column + 1] = {fraction, std::exchange(first_[fraction >> shift_], column + 1)};
     }
   }
 
   // Visits each column whose fraction is one of the `count` values from `low` on, modulo 2^16.
   template <class Visit>
   void ForEach(uint16_t low, int32_t count, Visit visit) const {
-    for (int32_t bucket = low >> shift_; bucket <= (low + count - 1) >> shift_; ++bucket) {
-      for (int32_t column = first_[bucket & (first_.size() - 1)]; column != kEnd;
-           column = next_[column]) {
-        if (static_cast<uint16_t>(Fraction(column) - low) < count) visit(column);
-      }
-    }
+    int32_t bucket = low >> shift_;
+    do {
+      // An empty bucket leads to entry 0, so that no branch has to tell it from one with a column.
+      int32_t i = first_[bucket & (first_.size() - 1)];
+      do {
+        if (static_cast<uint16_t>(entries_[i].fraction - low) < count && i != 0) [[unlikely]] {
+          visit(i - 1);
+        }
+        i = entries_[i].next;
+      } while (i != 0);
+    } while (++bucket <= (low + count - 1) >> shift_);
   }
 
  private:
-  static constexpr int32_t kEnd = -1;
+  struct Entry {
+    uint16_t fraction;
+    int32_t next;  // In the same bucket.
+  };
 
-  uint16_t Fraction(int32_t column) const {
-    return static_cast<uint16_t>(map_.ColumnTerm(axis_, column));
-  }
-
-  const SeparableMap& map_;
-  Axis axis_;
-  // At least four buckets for each column, so most are empty. Fractions crowd into a few at
+  // At least four buckets for each column, so few have more than one. Fractions crowd into a few at
   // angles such as 0° and 30°, but then few rows, or none, lead to those.
   int shift_;
   std::vector<int32_t> first_;
-  std::vector<int32_t> next_;
+  std::vector<Entry> entries_;  // Column i has entry i + 1.
 };
 
 bool IsOnOrBeside(Canvas canvas, Cell cell) {
@@ -76,6 +77,21 @@ SeparableMap::SeparableMap(Rotation rotation, Canvas from, Canvas to, int32_t sl
   const int64_t below = (to.top_left.y + 1) * kOne - (z.x * sin + z.y * cos);
   forms_[kColumn] = {right / 2, cos, sin};
   forms_[kRow] = {below / 2, -sin, cos};
+}
+
+// Each term is monotone in its column or its row, so the extremes are at the corners.
+Rect SeparableMap::GuessBounds(Rect cells) const {
+  std::array<int32_t, 2> least, count;
+  for (const Axis axis : kAxes) {
+    const auto [left, right] =
+        std::minmax({ColumnTerm(axis, cells.first.column),
+                     ColumnTerm(axis, cells.first.column + cells.width - 1)});
+    const auto [top, bottom] = std::minmax(
+        {RowTerm(axis, cells.first.row), RowTerm(axis, cells.first.row + cells.height - 1)});
+    least[axis] = static_cast<int32_t>((left + top) >> 16);
+    count[axis] = static_cast<int32_t>((right + bottom) >> 16) - least[axis] + 1;
+  }
+  return {{least[kColumn], least[kRow]}, count[kColumn], count[kRow]};
 }
 
 // Whether the turned cell lies left of its guess (kColumn) or below it (kRow).

@@ -21,6 +21,18 @@ struct Cell {
   friend bool operator==(Cell, Cell) = default;
 };
 
+struct Size {
+  int32_t width = 0;
+  int32_t height = 0;
+};
+
+// A rectangle of cells.
+struct Rect {
+  Cell first;
+  int32_t width = 0;
+  int32_t height = 0;
+};
+
 constexpr Cell CellOf(Canvas canvas, HalfPoint z) {
   return {(z.x - canvas.top_left.x) >> 1, (canvas.top_left.y - z.y) >> 1};
 }
@@ -28,6 +40,16 @@ constexpr Cell CellOf(Canvas canvas, HalfPoint z) {
 constexpr bool Contains(Canvas canvas, Cell cell) {
   return cell.column >= 0 && cell.column < canvas.width && cell.row >= 0 &&
          cell.row < canvas.height;
+}
+
+constexpr bool Contains(Canvas canvas, Rect rect) {
+  return rect.first.column >= 0 && rect.first.column + rect.width <= canvas.width &&
+         rect.first.row >= 0 && rect.first.row + rect.height <= canvas.height;
+}
+
+constexpr bool Overlaps(Canvas canvas, Rect rect) {
+  return rect.first.column < canvas.width && rect.first.column + rect.width > 0 &&
+         rect.first.row < canvas.height && rect.first.row + rect.height > 0;
 }
 
 // The most that a coordinate of any canvas may be, in half pixels.
@@ -76,14 +98,15 @@ class SeparableMap {
   }
 
   Cell Guess(Cell cell) const { return {Guess(kColumn, cell), Guess(kRow, cell)}; }
+  // The least rectangle that holds the guess of each of `cells`.
+  Rect GuessBounds(Rect cells) const;
   Cell Exact(Cell cell) const {
     return CellOf(to_, rotation_.Map(from_.PointAt(cell.column, cell.row)));
   }
 
-  // Every cell whose guess is wrong and matters; some may be listed twice. Takes
-  // time in proportion to width + height + the number of guesses in doubt, which is
-  // typically (3 + slack) in 32,768.
-  // Fails only with CANCELLED.
+  // Every cell whose guess is wrong, unless it lies more than a cell into a constant border; some
+  // may be listed twice. Takes time in proportion to width + height + the number of guesses in
+  // doubt, which is typically (3 + slack) in 32,768. Fails only with CANCELLED.
   absl::StatusOr<std::vector<Cell>> FindMisplaced(Border border, const Resources& resources,
                                                   Filter& filter) const;
 

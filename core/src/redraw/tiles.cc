@@ -2,56 +2,98 @@
 
 #include <algorithm>
 #include <cstring>
+#include <span>
+#include <utility>
 
-#include "core/src/redraw/gather/move.h"
+#include "core/src/redraw/footprint.h"
 #include "core/src/redraw/prefetch.h"
+#include "core/src/redraw/runs.h"
 #include "hingerot/core/thread_pool.h"
 
 namespace hingerot::redraw {
 namespace {
 
-// Memory is prefetched for a picture too large to stay in the cache, a little every few rows.
-constexpr ptrdiff_t kCachedBytes = 2 << 20;
-constexpr int32_t kRowsPerPrefetch = 2;
+// A picture larger than this does not stay in a core's own cache, so its memory is prefetched.
+constexpr int64_t kCachedBytes = 2 << 20;
+// An output larger than this does not stay in any cache, so it is streamed.
+constexpr int64_t kStreamedBytes = 16 << 20;
 
-// A task is at most a megabyte of pixels, so cancellation is prompt. Several for each thread even
-// out a late start, or tiles that are only fill.
-constexpr int64_t kMinTilesPerTask = 2;
-constexpr int64_t kMaxTilesPerTask = 64;
+// Work is counted in bytes of output. A task is worth handing to another thread, and short enough
+// for prompt cancellation. Several for each thread even out a late start, or tiles of fill.
+constexpr int64_t kMinTaskWork = 12 << 10;
+constexpr int64_t kMaxTaskWork = 1 << 20;
 constexpr int64_t kTasksPerThread = 8;
+// The planes of one task share each tile's set-up, so the channels of a tensor stay together.
+constexpr int64_t kMinPlanesPerTask = 4;
 
-FillRun Repeat(const uint8_t* fill, size_t pixel_bytes) {
-  FillRun run;
-  std::memcpy(run.data(), fill, pixel_bytes);
-  for (size_t done = pixel_bytes; done < run.size(); done *= 2) {
-    std::memcpy(&run[done], run.data(), std::min(done, run.size() - done));
-  }
-  return run;
+int64_t Parts(int64_t whole, int64_t part) { return (whole + part - 1) / part; }
+
+// The numbers [begin, end).
+struct Range {
+  int64_t begin;
+  int64_t end;
+};
+
+// Calls task(pieces, planes) until each of that many pieces of each plane is drawn.
+template <class Task>
+absl::Status Share(const Output& output, int64_t pieces, const Resources& resources, Task task) {
+  const int64_t planes = output.planes.count;
+  const int threads = resources.pool != nullptr ? resources.pool->threads() : 1;
+  const int64_t work =
+      std::clamp(output.bytes() * planes / (kTasksPerThread * threads), kMinTaskWork, kMaxTaskWork);
+  const int64_t most_planes = std::max(kMinPlanesPerTask, work / output.bytes());
+  const int64_t groups = Parts(planes, most_planes);
+  const int64_t group_bytes = output.bytes() * std::min(planes, most_planes);
+  const int64_t parts = std::clamp<int64_t>(group_bytes / work, 1, pieces);
+  const auto run = [&](int64_t number) {
+    const int64_t group = number / parts, part = number % parts;
+    task(Range{pieces * part / parts, pieces * (part + 1) / parts},
+         Range{group * most_planes, std::min(planes, (group + 1) * most_planes)});
+  };
+  return ParallelFor(resources, groups * parts, std::cref(run));
 }
 
-// The cache lines of a footprint, in bytes from the anchor's pixel.
+void DrawCell(const Drawing& drawing, Cell cell, Range planes) {
+  const Sources sources = drawing.find_sources(cell);
+  for (int64_t plane = planes.begin; plane < planes.end; ++plane) {
+    const uint8_t* const pixels = drawing.input.planes.Row(plane, 0);
+    for (int32_t layer = 0; layer < drawing.output.layers; ++layer) {
+      const std::optional<ptrdiff_t> source = sources[layer];
+      std::memcpy(drawing.output.At(plane, layer, cell), source ? pixels + *source : drawing.fill,
+                  drawing.output.pixel_bytes);
+    }
+  }
+}
+
+// An offset on each cache line of a footprint, however it is aligned, from the anchor's pixel.
 std::vector<ptrdiff_t> InputLines(const Footprint& footprint, const Input& input) {
   std::vector<ptrdiff_t> lines;
-  const ptrdiff_t size = input.pixel_bytes;
   for (int32_t layer = 0; layer < input.layers; ++layer) {
-    Cell first = {0, footprint.box.first.row};
-    for (const Footprint::Run& run : footprint.runs) {
-      const ptrdiff_t row = input.OffsetOf(layer, first);
-      AddCacheLines(row + run.begin * size, row + run.end * size, lines);
-      ++first.row;
+    for (const Rect& row : footprint.slabs) {
+      const ptrdiff_t begin = input.OffsetOf(layer, row.first);
+      const ptrdiff_t last = begin + ptrdiff_t{row.width} * input.pixel_bytes - 1;
+      for (ptrdiff_t at = begin; at < last; at += kCacheLineBytes) lines.push_back(at);
+      lines.push_back(last);
     }
   }
   return lines;
 }
 
-// The cache lines of a tile that its left neighbor does not have, in bytes from its first pixel.
-std::vector<ptrdiff_t> OutputLines(const Footprint& footprint, const Output& output) {
+// The same for the lines of a tile that its left neighbor does not have, from its first pixel. Of
+// a row that is streamed, only a line that it shares with its right neighbor is read.
+std::vector<ptrdiff_t> OutputLines(Size tile, const Output& output, bool stream) {
+  const ptrdiff_t bytes = ptrdiff_t{tile.width} * output.pixel_bytes;
+  const auto alignment = reinterpret_cast<intptr_t>(output.planes.data) | bytes |
+                         output.planes.row_stride | output.planes.plane_stride;
   std::vector<ptrdiff_t> lines;
-  const ptrdiff_t bytes = ptrdiff_t{footprint.tile_width} * output.pixel_bytes;
+  if (stream && alignment % kCacheLineBytes == 0) return lines;
   for (int32_t layer = 0; layer < output.layers; ++layer) {
-    for (int32_t row = 0; row < footprint.tile_height; ++row) {
+    for (int32_t row = 0; row < tile.height; ++row) {
       const ptrdiff_t begin = output.OffsetOf(layer, {0, row});
-      AddCacheLines(begin + std::min(bytes, kCacheLineBytes) - 1, begin + bytes, lines);
+      for (ptrdiff_t at = kCacheLineBytes; !stream && at < bytes; at += kCacheLineBytes) {
+        lines.push_back(begin + at - 1);
+      }
+      lines.push_back(begin + bytes - 1);
     }
   }
   return lines;
@@ -62,161 +104,131 @@ uintptr_t AddressOf(const Raster<Byte>& raster, int64_t plane, Cell cell) {
   return reinterpret_cast<uintptr_t>(raster.planes.Row(plane, 0)) + raster.OffsetOf(0, cell);
 }
 
-void DrawCell(const Drawing& drawing, Cell cell, int64_t first_plane, int64_t end_plane) {
-  const Sources sources = drawing.find_sources(cell);
-  for (int64_t plane = first_plane; plane < end_plane; ++plane) {
-    const uint8_t* const pixels = drawing.input.planes.Row(plane, 0);
-    for (int32_t layer = 0; layer < drawing.output.layers; ++layer) {
-      const std::optional<ptrdiff_t> source = sources[layer];
-      std::memcpy(drawing.output.At(plane, layer, cell), source ? pixels + *source : drawing.fill,
-                  drawing.output.pixel_bytes);
-    }
-  }
-}
-
-// Draws tiles, which are numbered in row-major order. Threads share one painter.
-class Painter {
+// The tiles of a drawing, numbered in row-major order. Threads share one.
+class Tiling {
  public:
-  Painter(const Drawing& drawing, const Tiling& tiling)
+  Tiling(const Drawing& drawing, const Painter& painter)
       : drawing_(drawing),
-        tiling_(tiling),
-        footprint_(tiling.footprint),
-        input_(drawing.input),
         output_(drawing.output),
-        across_(CeilDivide(output_.canvas.width, footprint_.tile_width)),
-        fill_(Repeat(drawing.fill, output_.pixel_bytes)),
-        move_(FindMover(output_.pixel_bytes)) {
-    if (input_.bytes() > kCachedBytes) input_lines_ = InputLines(footprint_, input_);
-    if (output_.bytes() > kCachedBytes) output_lines_ = OutputLines(footprint_, output_);
+        painter_(painter),
+        surroundings_(drawing),
+        size_(painter.tile_size()),
+        across_(CeilDivide(output_.canvas.width, size_.width)),
+        stream_(output_.bytes() > kStreamedBytes) {
+    if (drawing.input.bytes() > kCachedBytes) {
+      input_lines_ = InputLines(Footprint(drawing, size_, /*rows_per_slab=*/1), drawing.input);
+    }
+    if (output_.bytes() > kCachedBytes) output_lines_ = OutputLines(size_, output_, stream_);
   }
 
-  int64_t tiles() const {
-    return across_ * CeilDivide(output_.canvas.height, footprint_.tile_height);
-  }
+  int64_t count() const { return across_ * CeilDivide(output_.canvas.height, size_.height); }
   int64_t TileOf(Cell cell) const {
-    return cell.row / footprint_.tile_height * across_ + cell.column / footprint_.tile_width;
+    return cell.row / size_.height * across_ + cell.column / size_.width;
   }
 
-  void DrawTiles(int64_t plane, int64_t begin, int64_t end) const {
+  void Draw(Range tiles, Range planes) const {
     Scratch scratch;
-    std::memcpy(&scratch.stage[kFillOffset], fill_.data(), kMaxPixelBytes);
-    for (int64_t number = begin; number < end;) {
-      Tile tile = TileAt(number++);
-      if (Touches(tile.anchor)) {
-        DrawTile(plane, tile, TileAt(number), scratch);
+    Tile next = TileAt(tiles.begin);
+    for (int64_t number = tiles.begin + 1; number <= tiles.end; ++number) {
+      Tile tile = std::exchange(next, TileAt(number));
+      if (!IsFill(tile)) {
+        Paint(tile, next, planes, scratch);
         continue;
       }
-      // Empty tiles side by side are filled together, since long rows are quicker to write.
-      for (; number < end && number % across_ != 0; ++number) {
-        const Tile next = TileAt(number);
-        if (Touches(next.anchor)) break;
-        tile.cells.width += next.cells.width;
+      // Tiles of fill side by side are drawn together, since long rows are quicker to write.
+      for (; number < tiles.end && next.cells.first.column > 0 && IsFill(next); ++number) {
+        tile.cells.width += std::exchange(next, TileAt(number + 1)).cells.width;
       }
-      FillCells(plane, tile.cells);
+      Fill(tile.cells, planes);
     }
+    if (stream_) FinishStreaming();
   }
 
  private:
-  struct Scratch {
-    alignas(kCacheLineBytes) std::array<uint8_t, kStageBytes> stage;
-    std::array<Offsets, 2> offsets;
-  };
-
-  bool Touches(Cell anchor) const {
-    return drawing_.border != Border::kConstant || footprint_.Touches(anchor);
-  }
-
+  // Past the last tile, one with no cells.
   Tile TileAt(int64_t number) const {
-    const Cell first = {static_cast<int32_t>(number % across_) * footprint_.tile_width,
-                        static_cast<int32_t>(number / across_) * footprint_.tile_height};
-    return {{first, std::min(footprint_.tile_width, output_.canvas.width - first.column),
-             std::min(footprint_.tile_height, output_.canvas.height - first.row)},
-            tiling_.map.Guess(first)};
+    const Cell first = {static_cast<int32_t>(number % across_) * size_.width,
+                        static_cast<int32_t>(number / across_) * size_.height};
+    const Rect cells = {first, std::min(size_.width, output_.canvas.width - first.column),
+                        std::min(size_.height, output_.canvas.height - first.row)};
+    Rect needs = drawing_.map.GuessBounds(cells);
+    needs.width += drawing_.reach;
+    needs.height += drawing_.reach;
+    return {cells, drawing_.map.Guess(first), needs};
   }
 
-  void FillCells(int64_t plane, Rect cells) const {
-    const size_t bytes = static_cast<size_t>(cells.width) * output_.pixel_bytes;
-    const size_t piece = fill_.size() - fill_.size() % output_.pixel_bytes;
-    for (int32_t layer = 0; layer < output_.layers; ++layer) {
-      for (int32_t row = 0; row < cells.height; ++row) {
-        uint8_t* const out = output_.At(plane, layer, {cells.first.column, cells.first.row + row});
-        for (size_t done = 0; done < bytes; done += piece) {
-          std::memcpy(out + done, fill_.data(), std::min(piece, bytes - done));
+  bool IsFill(const Tile& tile) const {
+    return drawing_.border == Border::kConstant && !Overlaps(drawing_.input.canvas, tile.needs);
+  }
+
+  void Fill(Rect cells, Range planes) const {
+    const int32_t most = kMaxRunBytes / kCacheLineBytes / output_.pixel_bytes * kCacheLineBytes;
+    const int32_t piece = most > 0 ? most : kMaxRunBytes / output_.pixel_bytes;
+    for (int64_t plane = planes.begin; plane < planes.end; ++plane) {
+      for (int32_t layer = 0; layer < output_.layers; ++layer) {
+        for (int32_t done = 0; done < cells.width; done += piece) {
+          uint8_t* const to =
+              output_.At(plane, layer, {cells.first.column + done, cells.first.row});
+          const ptrdiff_t count = std::min(piece, cells.width - done);
+          WriteRows(surroundings_.fill.data(), 0, count * output_.pixel_bytes, cells.height,
+                    {to, output_.planes.row_stride, stream_});
         }
       }
     }
   }
 
-  void DrawTile(int64_t plane, const Tile& tile, const Tile& next, Scratch& scratch) const {
-    LoadStage(footprint_, tile.anchor, input_, plane, drawing_.border, fill_, scratch.stage.data());
-    const int32_t steps = output_.layers * CeilDivide(tile.cells.height, kRowsPerPrefetch);
-    const size_t needed = Touches(next.anchor) ? input_lines_.size() : 0;
-    std::array prefetchers = {
-        Prefetcher(AddressOf(input_, plane, next.anchor), {input_lines_.data(), needed}, steps),
-        Prefetcher(AddressOf(output_, plane, next.cells.first), output_lines_, steps)};
-    Tile band = tile;
-    for (int32_t left = tile.cells.height; left > 0; left -= kBandRows) {
-      band.cells.height = std::min(left, kBandRows);
-      tiling_.find_offsets(band, scratch.offsets);
-      for (int32_t layer = 0; layer < output_.layers; ++layer) {
-        MoveBand(band.cells, plane, layer, scratch, prefetchers);
-      }
-      band.cells.first.row += kBandRows;
+  void Paint(const Tile& tile, const Tile& next, Range planes, Scratch& scratch) const {
+    for (int64_t plane = planes.begin; plane < planes.end; ++plane) {
+      Prefetcher prefetcher =
+          plane + 1 < planes.end ? Prefetch(tile, plane + 1) : Prefetch(next, planes.begin);
+      painter_.Paint(
+          {tile, plane, plane > planes.begin, stream_, surroundings_, prefetcher, scratch});
     }
   }
 
-  void MoveBand(Rect cells, int64_t plane, int32_t layer, const Scratch& scratch,
-                std::span<Prefetcher, 2> prefetchers) const {
-    const int32_t step =
-        input_lines_.empty() && output_lines_.empty() ? kBandRows : kRowsPerPrefetch;
-    const ptrdiff_t stride = output_.planes.row_stride;
-    uint8_t* const out = output_.At(plane, layer, cells.first);
-    for (int32_t row = 0; row < cells.height; row += step) {
-      for (Prefetcher& prefetcher : prefetchers) prefetcher.Step();
-      move_(scratch.stage.data(), &scratch.offsets[layer].cells[row * kMaxTileWidth], cells.width,
-            std::min(step, cells.height - row), out + row * stride, stride);
-    }
+  Prefetcher Prefetch(const Tile& tile, int64_t plane) const {
+    const size_t needed = Overlaps(drawing_.input.canvas, tile.needs) ? input_lines_.size() : 0;
+    return {{AddressOf(drawing_.input, plane, tile.anchor), {input_lines_.data(), needed}},
+            {AddressOf(output_, plane, tile.cells.first), output_lines_}};
   }
 
   const Drawing& drawing_;
-  const Tiling& tiling_;
-  const Footprint& footprint_;
-  const Input input_;
-  const Output output_;
+  const Output& output_;
+  const Painter& painter_;
+  const Surroundings surroundings_;
+  const Size size_;
   const int64_t across_;
-  const FillRun fill_;
-  const Mover move_;
+  const bool stream_;
   std::vector<ptrdiff_t> input_lines_;
   std::vector<ptrdiff_t> output_lines_;
 };
 
 }  // namespace
 
-absl::Status DrawByTiles(const Drawing& drawing, const Tiling& tiling, const Resources& resources) {
-  const Painter painter(drawing, tiling);
-  const int threads = resources.pool != nullptr ? resources.pool->threads() : 1;
-  const int64_t tiles = painter.tiles();
-  const int64_t share =
-      std::clamp(tiles / (kTasksPerThread * threads), kMinTilesPerTask, kMaxTilesPerTask);
-  const int64_t tasks = (tiles + share - 1) / share;
-  // Each task makes its own repairs, while its pixels are still in the cache.
-  std::vector<std::vector<Cell>> repairs(tasks);
-  for (const Cell cell : tiling.repairs) {
-    if (Contains(drawing.output.canvas, cell))
-      repairs[painter.TileOf(cell) / share].push_back(cell);
-  }
-  return ParallelFor(resources, tasks * drawing.output.planes.count, [&](int64_t number) {
-    const int64_t plane = number / tasks, task = number % tasks;
-    painter.DrawTiles(plane, task * share, std::min(tiles, (task + 1) * share));
-    for (const Cell cell : repairs[task]) DrawCell(drawing, cell, plane, plane + 1);
+absl::Status DrawTiles(const Drawing& drawing, const Painter& painter, std::vector<Cell> repairs,
+                       const Resources& resources) {
+  const Tiling tiling(drawing, painter);
+  const auto tile_of = [&](Cell cell) { return tiling.TileOf(cell); };
+  std::erase_if(repairs, [&](Cell cell) { return !Contains(drawing.output.canvas, cell); });
+  std::ranges::sort(repairs, {}, tile_of);
+  return Share(drawing.output, tiling.count(), resources, [&](Range tiles, Range planes) {
+    tiling.Draw(tiles, planes);
+    // Each task makes its own repairs, while its pixels are still in the cache.
+    for (auto cell = std::ranges::lower_bound(repairs, tiles.begin, {}, tile_of);
+         cell != repairs.end() && tile_of(*cell) < tiles.end; ++cell) {
+      DrawCell(drawing, *cell, planes);
+    }
   });
 }
 
-absl::Status DrawByCells(const Drawing& drawing, const Resources& resources) {
+absl::Status DrawCells(const Drawing& drawing, const Resources& resources) {
   const Canvas canvas = drawing.output.canvas;
-  return ParallelFor(resources, canvas.height, [&](int64_t row) {
-    for (int32_t column = 0; column < canvas.width; ++column) {
-      DrawCell(drawing, {column, static_cast<int32_t>(row)}, 0, drawing.output.planes.count);
+  const auto count = static_cast<int64_t>(canvas.cells());
+  return Share(drawing.output, count, resources, [&](Range cells, Range planes) {
+    for (int64_t i = cells.begin; i < cells.end; ++i) {
+      DrawCell(drawing,
+               {static_cast<int32_t>(i % canvas.width), static_cast<int32_t>(i / canvas.width)},
+               planes);
     }
   });
 }

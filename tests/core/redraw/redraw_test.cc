@@ -5,7 +5,6 @@
 
 #include <algorithm>
 #include <cstdio>
-#include <ostream>
 #include <random>
 #include <set>
 #include <string>
@@ -18,37 +17,7 @@
 
 namespace hingerot::testing {
 
-void PrintTo(const Mistakes& m, std::ostream* out) {
-  *out << "wrong pixels: " << m.filled << " filled, " << m.first_layer << " of the first layer, "
-       << m.both_layers << " of both layers, " << m.undrawn << " undrawn";
-}
-
 namespace {
-
-Canvas Centered(int32_t width, int32_t height) {
-  return Canvas::Around(Center::Default(width, height), width, height);
-}
-
-Canvas Fit(Canvas source, const std::string& angle) {
-  return FitCanvas(source, Angle::Parse(angle).value());
-}
-
-std::string Describe(Canvas canvas) {
-  return std::to_string(canvas.width) + "x" + std::to_string(canvas.height) + " from " +
-         std::to_string(canvas.top_left.x) + "," + std::to_string(canvas.top_left.y);
-}
-
-void ExpectExact(const std::string& angle, Canvas source, Canvas canvas,
-                 const std::vector<int32_t>& pixel_sizes, const Resources& resources = {}) {
-  SCOPED_TRACE(angle + ": " + Describe(source) + " onto " + Describe(canvas));
-  const Reference reference(angle, source, canvas);
-  ForEachSimdTarget([&] {
-    for (const int32_t pixel_bytes : pixel_sizes) {
-      EXPECT_EQ(reference.Check(pixel_bytes, resources), Mistakes{})
-          << pixel_bytes << "-byte pixels with " << SimdTarget();
-    }
-  });
-}
 
 // Decimal degrees between 1e-12 and 3e-12 from a hinge, on the given side.
 std::string DegreesBeside(Lattice lattice, Triple triple, int side) {
@@ -163,6 +132,31 @@ TEST(Redraw, MovesPixelsOfEverySize) {
   }
 }
 
+TEST(Redraw, MovesWidePixels) {
+  ThreadPool pool(2);
+  for (const char* angle : {"30", "hinge:9,-4,7-", "-100", "180"}) {
+    const Canvas source = Centered(21, 13);
+    ExpectExact(angle, source, Fit(source, angle), {33, 200, kMaxWidePixelBytes}, {.pool = &pool});
+  }
+}
+
+TEST(Redraw, FillsWidePixelsWithZerosByDefault) {
+  const std::vector<uint8_t> image(40, 7);
+  std::vector<uint8_t> out(120, 9), expected(120, 0);
+  std::fill_n(&expected[40], 40, 7);
+  const Layout layout = {Centered(1, 1), Centered(3, 1), 40};
+  ASSERT_TRUE(DrawFilled(image, layout, Angle::FromDegrees(10), out).ok());
+  EXPECT_EQ(out, expected);
+}
+
+// A line of cells must stay within three rows of the stage. It has least room near 45°.
+TEST(Redraw, ShufflesWholeTilesAtEverySlope) {
+  for (const char* angle : {"45", "44.9999", "45.01", "-45.02", "134.97", "225.04", "-44.9", "48",
+                            "0.0001", "89.9999", "-166", "pyth:1,0,1+270.5"}) {
+    ExpectExact(angle, Centered(300, 256), Centered(256, 256), {1, 2});
+  }
+}
+
 TEST(Redraw, IsExactOnLargePicturesWithAnyThreads) {
   ThreadPool pool(3);
   ExpectExact("117.3", Centered(700, 500), Centered(700, 500), {1, 8}, {.pool = &pool});
@@ -245,32 +239,6 @@ TEST(Redraw, StopsWhenCancelled) {
     EXPECT_TRUE(absl::IsCancelled(UndrawLayers(layers, layout, angle, image, resources)));
     EXPECT_EQ(polls, 6);
   }
-}
-
-TEST(Redraw, NamesWhatIsWrongWithItsArguments) {
-  std::vector<uint8_t> nine(9), ten(10), eighteen(18);
-  const Canvas odd = Centered(3, 3);
-  const auto refusal = [](const absl::Status& status) {
-    EXPECT_TRUE(absl::IsInvalidArgument(status)) << status;
-    return std::string(status.message());
-  };
-  EXPECT_EQ(refusal(DrawFilled(ten, {odd, odd}, {}, nine)), "the image has 10 bytes, but needs 9");
-  EXPECT_EQ(refusal(DrawFilled(nine, {odd, odd}, {}, eighteen)),
-            "the turned picture has 18 bytes, but needs 9");
-  EXPECT_EQ(refusal(DrawLayers(nine, {odd, odd}, {}, ten)),
-            "the turned picture has 10 bytes, but needs 9 or 18");
-  EXPECT_EQ(refusal(UndrawLayers(ten, {odd, odd}, {}, nine)),
-            "the turned picture has 10 bytes, but needs 18");
-  EXPECT_EQ(refusal(DrawFilled(nine, {odd, {{1, 1}, 3, 3}}, {}, nine)),
-            "the image and the canvas are on different lattices");
-  EXPECT_EQ(refusal(DrawFilled(nine, {odd, {{0, 1}, 3, 3}}, {}, nine)),
-            "the center of the canvas is neither a pixel nor a corner");
-  EXPECT_EQ(refusal(DrawFilled(nine, {odd, odd, 4097}, {}, nine)),
-            "a pixel has 4097 bytes, but must have 1 to 4096");
-  EXPECT_EQ(refusal(DrawFilled(nine, {odd, {{0, 0}, -3, -3}}, {}, nine)),
-            "the canvas is -3x-3, so it has no cells");
-  EXPECT_EQ(refusal(DrawFilled(nine, {{{1 << 30, 0}, 3, 3}, odd}, {}, nine)),
-            "the image reaches more than 524288 pixels from the center");
 }
 
 }  // namespace

@@ -73,14 +73,14 @@ HWY_INLINE void MoveGroup(const uint8_t* stage, const uint16_t* offsets, uint8_t
 }
 
 template <size_t kBytes>
-void MoveByVectors(const uint8_t* stage, const uint16_t* offsets, int32_t width, int32_t height,
-                   uint8_t* out, ptrdiff_t stride) {
-  const size_t grouped = width / kColumnGroup * kColumnGroup;
-  for (int32_t row = 0; row < height; ++row, offsets += kMaxTileWidth, out += stride) {
+void MoveByVectors(const Picks& picks, uint8_t* out, ptrdiff_t stride) {
+  auto [stage, offsets, pitch, size] = picks;
+  const size_t grouped = size.width / kColumnGroup * kColumnGroup;
+  for (int32_t row = 0; row < size.height; ++row, offsets += pitch, out += stride) {
     for (size_t i = 0; i < grouped; i += kColumnGroup) {
       MoveGroup<kBytes>(stage, offsets + i, out + i * kBytes);
     }
-    for (size_t i = grouped; i < static_cast<size_t>(width); ++i) {
+    for (size_t i = grouped; i < static_cast<size_t>(size.width); ++i) {
       std::memcpy(out + i * kBytes, stage + offsets[i], kBytes);
     }
   }
@@ -107,10 +107,10 @@ namespace {
 // All but the last pixel of a row are moved as a power of two of bytes, whose excess the next
 // pixel overwrites.
 template <size_t kBytes>
-void MoveOneByOne(const uint8_t* stage, const uint16_t* offsets, int32_t width, int32_t height,
-                  uint8_t* out, ptrdiff_t stride) {
-  const size_t last = width - 1;
-  for (int32_t row = 0; row < height; ++row, offsets += kMaxTileWidth, out += stride) {
+void MoveOneByOne(const Picks& picks, uint8_t* out, ptrdiff_t stride) {
+  auto [stage, offsets, pitch, size] = picks;
+  const size_t last = size.width - 1;
+  for (int32_t row = 0; row < size.height; ++row, offsets += pitch, out += stride) {
 #pragma GCC unroll 4
     for (size_t i = 0; i < last; ++i) {
       std::memcpy(out + i * kBytes, stage + offsets[i], std::bit_ceil(kBytes));

@@ -1,7 +1,6 @@
 #include "core/src/redraw/gather/offsets.h"
 
 #include <algorithm>
-#include <cstring>
 
 // Highway compiles the rest of this file once for each instruction set.
 #undef HWY_TARGET_INCLUDE
@@ -18,47 +17,6 @@ namespace hn = hwy::HWY_NAMESPACE;
 using D = hn::CappedTag<int16_t, kColumnGroup>;
 using V = hn::Vec<D>;
 
-HWY_INLINE void CopyChunks(const uint8_t* from, ptrdiff_t bytes, uint8_t* to) {
-  const hn::CappedTag<uint8_t, kChunkBytes> d;
-  for (ptrdiff_t chunk = 0; chunk < bytes; chunk += kChunkBytes) {
-#pragma GCC unroll 2
-    for (size_t i = 0; i < kChunkBytes; i += hn::Lanes(d)) {
-      hn::StoreU(hn::LoadU(d, from + chunk + i), d, to + chunk + i);
-    }
-  }
-}
-
-// Loads `length` cells from `first` on, which may cross an edge of the input. What a copy writes
-// past its end is overwritten by the next, or never used.
-HWY_INLINE void LoadClippedRun(Cell first, int32_t length, const Input& input, int64_t plane,
-                               int32_t layer, Border border, const FillRun& fill, uint8_t* to) {
-  const Canvas canvas = input.canvas;
-  const ptrdiff_t size = input.pixel_bytes;
-  if (border != Border::kConstant) {
-    const int32_t row = Fold(border, first.row, canvas.height);
-    for (int32_t i = 0; i < length; ++i) {
-      const int32_t column = Fold(border, first.column + i, canvas.width);
-      std::memcpy(to + i * size, input.At(plane, layer, {column, row}), size);
-    }
-    return;
-  }
-  const int32_t begin = std::max(0, -first.column);
-  const int32_t end = std::min(length, canvas.width - first.column);
-  if (first.row < 0 || first.row >= canvas.height || begin >= end) {
-    CopyChunks(fill.data(), length * size, to);
-    return;
-  }
-  CopyChunks(fill.data(), begin * size, to);
-  const ptrdiff_t from = input.OffsetOf(layer, {first.column + begin, first.row});
-  const ptrdiff_t bytes = (end - begin) * size;
-  if (from + bytes + kChunkBytes <= input.end()) {
-    CopyChunks(input.planes.Row(plane, 0) + from, bytes, to + begin * size);
-  } else {
-    std::memcpy(to + begin * size, input.planes.Row(plane, 0) + from, bytes);
-  }
-  CopyChunks(fill.data(), (length - end) * size, to + end * size);
-}
-
 HWY_INLINE V Splat(int64_t value) { return hn::Set(D(), static_cast<int16_t>(value)); }
 
 // All ones in the lanes whose sign bit is set.
@@ -72,14 +30,17 @@ HWY_INLINE V Later(V a, V b) {
   return hn::BitCast(D(), hn::Max(hn::BitCast(du, a), hn::BitCast(du, b)));
 }
 
-HWY_INLINE void Store(V v, Offsets& offsets, int32_t column, int32_t row) {
-  hn::Store(v, D(), reinterpret_cast<int16_t*>(&offsets.cells[row * kMaxTileWidth + column]));
-}
+// The offsets of one strip.
+struct Strip {
+  Strip(uint16_t* offsets, const StagePlan& plan, int32_t column)
+      : first(reinterpret_cast<int16_t*>(offsets + column)), pitch(plan.tile.width) {}
 
-HWY_INLINE V Load(const Offsets& offsets, int32_t column, int32_t row) {
-  return hn::Load(D(),
-                  reinterpret_cast<const int16_t*>(&offsets.cells[row * kMaxTileWidth + column]));
-}
+  HWY_INLINE void Store(V v, int32_t row) const { hn::Store(v, D(), first + row * pitch); }
+  HWY_INLINE V Load(int32_t row) const { return hn::Load(D(), first + row * pitch); }
+
+  int16_t* first;
+  ptrdiff_t pitch;
+};
 
 // A strip is one vector wide and as tall as its band, so its column terms stay in registers.
 template <class Function>
@@ -102,19 +63,19 @@ HWY_INLINE V Carries(V column_terms, int16_t row_term) {
 }
 
 // Turns the offsets in GuessTables, which count from the input's first cell, into the stage's.
-HWY_INLINE V StageOrigin(const Footprint& footprint, const Tile& tile) {
-  return Splat(footprint.OffsetOf({-tile.anchor.column, -tile.anchor.row}));
+HWY_INLINE V StageOrigin(const StagePlan& plan, const Tile& tile) {
+  return Splat(plan.OffsetOf({-tile.anchor.column, -tile.anchor.row}));
 }
 
 // Calls visit(row, offsets, carries of the column axis, carries of the row axis) down one strip,
 // starting at `first_row`.
 template <class Visit>
-HWY_INLINE void GuessStrip(const GuessTables& guesses, const Footprint& footprint, const Tile& tile,
+HWY_INLINE void GuessStrip(const GuessTables& guesses, const StagePlan& plan, const Tile& tile,
                            int32_t column, int32_t first_row, Visit visit) {
   const V x_columns = ColumnTerms(guesses.fraction[kColumn], tile, column);
   const V y_columns = ColumnTerms(guesses.fraction[kRow], tile, column);
   const V offset_columns =
-      hn::Add(ColumnTerms(guesses.offset, tile, column), StageOrigin(footprint, tile));
+      hn::Add(ColumnTerms(guesses.offset, tile, column), StageOrigin(plan, tile));
   const int16_t* x_rows = RowTerms(guesses.fraction[kColumn], tile);
   const int16_t* y_rows = RowTerms(guesses.fraction[kRow], tile);
   const int16_t* offset_rows = RowTerms(guesses.offset, tile);
@@ -151,8 +112,8 @@ HWY_INLINE void FindHits(V a, V right, V down, V miss_a, V miss_b, V miss_c, V m
 
 template <bool kAtEdge>
 HWY_INLINE void FindLayersInStrip(const GuessTables& guesses, const LayerTables& layers,
-                                  const Footprint& footprint, const Tile& tile, int32_t column,
-                                  Offsets& first, Offsets& second) {
+                                  const StagePlan& plan, const Tile& tile, int32_t column,
+                                  Strip first, Strip second) {
   const V x_columns = ColumnTerms(layers.place[kColumn], tile, column);
   const V y_columns = ColumnTerms(layers.place[kRow], tile, column);
   const int16_t* x_rows = RowTerms(layers.place[kColumn], tile);
@@ -161,15 +122,14 @@ HWY_INLINE void FindLayersInStrip(const GuessTables& guesses, const LayerTables&
   const V x_down = Splat(layers.per_row[kColumn]), y_down = Splat(layers.per_row[kRow]);
   const V right = Splat(guesses.step[kColumn]), down = Splat(guesses.step[kRow]);
   const Cell anchor = tile.anchor;
-  const Canvas input = footprint.input;
+  const Canvas input = plan.input;
   const V columns = hn::Sub(ColumnTerms(layers.whole[kColumn], tile, column), Splat(anchor.column));
   const V rows = hn::Sub(ColumnTerms(layers.whole[kRow], tile, column), Splat(anchor.row));
   const int16_t* columns_by_row = RowTerms(layers.whole[kColumn], tile);
   const int16_t* rows_by_row = RowTerms(layers.whole[kRow], tile);
 
   GuessStrip(
-      guesses, footprint, tile, column, 0,
-      [&](int32_t row, V a, V x_carries, V y_carries) HWY_ATTR {
+      guesses, plan, tile, column, 0, [&](int32_t row, V a, V x_carries, V y_carries) HWY_ATTR {
         // A pixel misses the cell if its place has a sign on either axis.
         const V x = hn::Add(hn::Add(x_columns, Splat(x_rows[row])),
                             hn::Add(hn::And(x_carries, x_right), hn::And(y_carries, x_down)));
@@ -196,83 +156,58 @@ HWY_INLINE void FindLayersInStrip(const GuessTables& guesses, const LayerTables&
         V earliest, latest;
         FindHits(a, right, down, Negative(miss_a), Negative(miss_b), Negative(miss_c),
                  Negative(miss_d), earliest, latest);
-        Store(earliest, first, column, row);
-        Store(hn::IfThenZeroElse(hn::Eq(earliest, latest), latest), second, column, row);
+        first.Store(earliest, row);
+        second.Store(hn::IfThenZeroElse(hn::Eq(earliest, latest), latest), row);
       });
 }
 
 }  // namespace
 
-void LoadStage(const Footprint& footprint, Cell anchor, const Input& input, int64_t plane,
-               Border border, const FillRun& fill, uint8_t* stage) {
-  const ptrdiff_t size = footprint.pixel_bytes;
-  const uint8_t* const pixels = input.planes.Row(plane, 0);
-  for (int32_t layer = 0; layer < input.layers; ++layer, stage += footprint.layer_bytes) {
-    const ptrdiff_t origin = input.OffsetOf(layer, anchor);
-    if (footprint.IsInside(anchor) && origin + footprint.input_begin >= input.begin() &&
-        origin + footprint.input_end <= input.end()) {
-      for (const Footprint::Run& run : footprint.runs) {
-        CopyChunks(pixels + (origin + run.input_offset), run.bytes, stage + run.stage_offset);
-      }
-      continue;
-    }
-    int32_t row = anchor.row + footprint.box.first.row;
-    uint8_t* to = stage + kFirstLayerOffset;
-    const int32_t left = footprint.box.first.column;
-    const ptrdiff_t stride = footprint.stride;
-    for (const Footprint::Run& run : footprint.runs) {
-      LoadClippedRun({anchor.column + run.begin, row++}, run.end - run.begin, input, plane, layer,
-                     border, fill, to + (run.begin - left) * size);
-      to += stride;
-    }
-  }
-}
-
-void FindGuesses(const GuessTables& guesses, const Footprint& footprint, const Tile& tile,
-                 Offsets& offsets) {
+void FindGuesses(const GuessTables& guesses, const StagePlan& plan, const Tile& tile,
+                 uint16_t* offsets) {
   ForEachStrip(tile, [&](int32_t column) HWY_ATTR {
-    GuessStrip(guesses, footprint, tile, column, 0,
-               [&](int32_t row, V guess, V, V) HWY_ATTR { Store(guess, offsets, column, row); });
+    const Strip strip(offsets, plan, column);
+    GuessStrip(guesses, plan, tile, column, 0,
+               [&](int32_t row, V guess, V, V) HWY_ATTR { strip.Store(guess, row); });
   });
 }
 
-void FindLayeredGuesses(const GuessTables& guesses, const Footprint& footprint, const Tile& tile,
-                        Offsets& offsets) {
-  const V second_layer = Splat(footprint.layer_bytes);
+void FindLayeredGuesses(const GuessTables& guesses, const StagePlan& plan, const Tile& tile,
+                        uint16_t* offsets) {
+  const V second_layer = Splat(plan.layer_bytes);
   const V no_guess = Splat(kFillOffset);
   ForEachStrip(tile, [&](int32_t column) HWY_ATTR {
+    const Strip strip(offsets, plan, column);
     // First the guesses of the left neighbors, which the image's first column lacks.
     const auto has_left = hn::Not(hn::FirstN(D(), tile.cells.first.column + column == 0 ? 1 : 0));
-    GuessStrip(guesses, footprint, tile, column - 1, 0, [&](int32_t row, V left, V, V) HWY_ATTR {
-      Store(hn::IfThenElse(has_left, left, no_guess), offsets, column, row);
+    GuessStrip(guesses, plan, tile, column - 1, 0, [&](int32_t row, V left, V, V) HWY_ATTR {
+      strip.Store(hn::IfThenElse(has_left, left, no_guess), row);
     });
     V above = no_guess;
     const int32_t first_row = tile.cells.first.row == 0 ? 0 : -1;
-    GuessStrip(
-        guesses, footprint, tile, column, first_row, [&](int32_t row, V guess, V, V) HWY_ATTR {
-          if (row >= 0) {
-            const auto shares =
-                hn::Or(hn::Eq(guess, Load(offsets, column, row)), hn::Eq(guess, above));
-            Store(hn::Add(guess, hn::IfThenElseZero(shares, second_layer)), offsets, column, row);
-          }
-          above = guess;
-        });
+    GuessStrip(guesses, plan, tile, column, first_row, [&](int32_t row, V guess, V, V) HWY_ATTR {
+      if (row >= 0) {
+        const auto shares = hn::Or(hn::Eq(guess, strip.Load(row)), hn::Eq(guess, above));
+        strip.Store(hn::Add(guess, hn::IfThenElseZero(shares, second_layer)), row);
+      }
+      above = guess;
+    });
   });
 }
 
-void FindLayers(const GuessTables& guesses, const LayerTables& layers, const Footprint& footprint,
-                const Tile& tile, Offsets& first, Offsets& second) {
-  const bool inside = footprint.IsInside(tile.anchor);
+void FindLayers(const GuessTables& guesses, const LayerTables& layers, const StagePlan& plan,
+                const Tile& tile, uint16_t* first, uint16_t* second) {
+  const bool inside = Contains(plan.input, tile.needs);
   ForEachStrip(tile, [&](int32_t column) HWY_ATTR {
     if (inside) {
-      FindLayersInStrip<false>(guesses, layers, footprint, tile, column, first, second);
+      FindLayersInStrip<false>(guesses, layers, plan, tile, column, {first, plan, column},
+                               {second, plan, column});
     } else {
-      FindLayersInStrip<true>(guesses, layers, footprint, tile, column, first, second);
+      FindLayersInStrip<true>(guesses, layers, plan, tile, column, {first, plan, column},
+                              {second, plan, column});
     }
   });
 }
-
-std::string_view KernelTarget() { return hwy::TargetName(HWY_TARGET); }
 
 }  // namespace hingerot::redraw::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
@@ -280,33 +215,24 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace hingerot::redraw {
 
-HWY_EXPORT(LoadStage);
 HWY_EXPORT(FindGuesses);
 HWY_EXPORT(FindLayeredGuesses);
 HWY_EXPORT(FindLayers);
-HWY_EXPORT(KernelTarget);
 
-void LoadStage(const Footprint& footprint, Cell anchor, const Input& input, int64_t plane,
-               Border border, const FillRun& fill, uint8_t* stage) {
-  HWY_DYNAMIC_DISPATCH(LoadStage)(footprint, anchor, input, plane, border, fill, stage);
+void FindGuesses(const GuessTables& guesses, const StagePlan& plan, const Tile& tile,
+                 uint16_t* offsets) {
+  HWY_DYNAMIC_DISPATCH(FindGuesses)(guesses, plan, tile, offsets);
 }
 
-void FindGuesses(const GuessTables& guesses, const Footprint& footprint, const Tile& tile,
-                 Offsets& offsets) {
-  HWY_DYNAMIC_DISPATCH(FindGuesses)(guesses, footprint, tile, offsets);
+void FindLayeredGuesses(const GuessTables& guesses, const StagePlan& plan, const Tile& tile,
+                        uint16_t* offsets) {
+  HWY_DYNAMIC_DISPATCH(FindLayeredGuesses)(guesses, plan, tile, offsets);
 }
 
-void FindLayeredGuesses(const GuessTables& guesses, const Footprint& footprint, const Tile& tile,
-                        Offsets& offsets) {
-  HWY_DYNAMIC_DISPATCH(FindLayeredGuesses)(guesses, footprint, tile, offsets);
+void FindLayers(const GuessTables& guesses, const LayerTables& layers, const StagePlan& plan,
+                const Tile& tile, uint16_t* first, uint16_t* second) {
+  HWY_DYNAMIC_DISPATCH(FindLayers)(guesses, layers, plan, tile, first, second);
 }
-
-void FindLayers(const GuessTables& guesses, const LayerTables& layers, const Footprint& footprint,
-                const Tile& tile, Offsets& first, Offsets& second) {
-  HWY_DYNAMIC_DISPATCH(FindLayers)(guesses, layers, footprint, tile, first, second);
-}
-
-std::string_view KernelTarget() { return HWY_DYNAMIC_DISPATCH(KernelTarget)(); }
 
 }  // namespace hingerot::redraw
 #endif

@@ -18,8 +18,8 @@ int64_t CutTo15Bits(int64_t value) { return value >> (LinearForm::kBits - 15); }
 
 }  // namespace
 
-GuessTables::GuessTables(const SeparableMap& map, const Footprint& footprint)
-    : step{static_cast<int16_t>(footprint.pixel_bytes), static_cast<int16_t>(footprint.stride)} {
+GuessTables::GuessTables(const SeparableMap& map, const StagePlan& plan)
+    : step{static_cast<int16_t>(plan.pixel_bytes), static_cast<int16_t>(plan.stride)} {
   const int32_t width = map.from().width;
   const int32_t height = map.from().height;
   for (const Axis axis : kAxes) {

@@ -3,7 +3,7 @@
 
 #include <array>
 #include <cstdint>
-#include <vector>
+#include <memory>
 
 #include "core/src/redraw/gather/stage.h"
 #include "core/src/redraw/separable_map.h"
@@ -16,16 +16,16 @@ class Table {
   Table() = default;
 
   template <class Function>
-  Table(int32_t count, Function entry) : entries_(count + kColumnGroup + 1) {
+  Table(int32_t count, Function entry) : entries_(new int16_t[count + kColumnGroup + 1]) {
     for (int32_t i = -1; i < count + kColumnGroup; ++i) {
       entries_[i + 1] = static_cast<int16_t>(entry(i));
     }
   }
 
-  const int16_t* At(int32_t i) const { return entries_.data() + (i + 1); }
+  const int16_t* At(int32_t i) const { return entries_.get() + (i + 1); }
 
  private:
-  std::vector<int16_t> entries_;
+  std::unique_ptr<int16_t[]> entries_;
 };
 
 // A function of a cell, as a column's term plus a row's term.
@@ -37,7 +37,7 @@ struct Separable {
 // A SeparableMap, as offsets on the stage. The offset of a guess is `offset`, plus `step` for
 // each axis whose two fractions carry.
 struct GuessTables {
-  GuessTables(const SeparableMap& map, const Footprint& footprint);
+  GuessTables(const SeparableMap& map, const StagePlan& plan);
 
   // The sum carries when the column's entry is greater than the row's.
   std::array<Separable, 2> fraction;
