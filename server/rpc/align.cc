@@ -5,6 +5,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "core/support/sample_type.h"
+#include "hingerot/core/errors.h"
 #include "server/rpc/handlers.h"
 #include "server/rpc/responses.h"
 
@@ -33,7 +34,8 @@ std::string PixelType(const v1::Image& image) {
 
 absl::StatusOr<Score> ReadScore(v1::Score score) {
   if (!v1::Score_IsValid(score)) {
-    return absl::InvalidArgumentError(absl::StrCat("score: ", score, " is not a known value"));
+    return InField("score",
+                   absl::InvalidArgumentError(absl::StrCat(score, " is not a known value")));
   }
   if (score == v1::SCORE_CORRELATION) return Score::kCorrelation;
   return score == v1::SCORE_DIFFERING_PIXELS ? Score::kDifferingPixels : Score::kSquaredDifference;
@@ -45,14 +47,16 @@ int32_t Saturate(uint32_t n) { return static_cast<int32_t>(std::min<uint32_t>(n,
 // Requires: both images are valid.
 absl::StatusOr<AlignOptions> ReadOptions(const v1::AlignRequest& request, const Limits& limits) {
   if (PixelType(request.fixed()) != PixelType(request.turned())) {
-    return absl::InvalidArgumentError(absl::StrCat(
+    const std::string message = absl::StrCat(
         "the pixel types differ: fixed has ", PixelType(request.fixed()), " and turned has ",
-        PixelType(request.turned()), "; convert one to the other's channels and sample type"));
+        PixelType(request.turned()), "; convert one to the other's channels and sample type");
+    return Blame(absl::InvalidArgumentError(message), {reasons::kUnsuitedToImage, "turned"});
   }
   AlignOptions options = {.format = FormatOf(request.fixed().sample_type()),
                           .mask = AsBytes(request.mask()),
                           .curve = request.return_curve(),
-                          .max_rotations = limits.align_rotations};
+                          .max_rotations = limits.align_rotations,
+                          .search_centers = request.search_centers()};
   HINGEROT_ASSIGN_OR_RETURN(options.score, ReadScore(request.score()));
   if (request.has_fixed_center()) {
     HINGEROT_ASSIGN_OR_RETURN(options.fixed_center,
@@ -73,7 +77,7 @@ absl::StatusOr<AlignOptions> ReadOptions(const v1::AlignRequest& request, const 
   return options;
 }
 
-v1::AlignResponse Respond(const AlignResult& result) {
+v1::AlignResponse Respond(const AlignResult& result, const AlignOptions& options) {
   v1::AlignResponse response;
   v1::AlignResult& out = *response.mutable_result();
   for (const Peak& peak : result.peaks) {
@@ -94,6 +98,7 @@ v1::AlignResponse Respond(const AlignResult& result) {
   out.set_curve_to_degrees(result.curve_to_degrees);
   *out.mutable_fixed_center() = ToProto(result.plan.fixed_center);
   *out.mutable_turned_center() = ToProto(result.plan.turned_center);
+  out.set_centers_searched(options.search_centers);
   return response;
 }
 
@@ -119,7 +124,7 @@ absl::Status HandleAlign(const v1::AlignRequest& request, Call& call) {
   };
   HINGEROT_ASSIGN_OR_RETURN(const AlignResult result,
                             Align(fixed, turned, options, call.resources()));
-  return call.Write(Respond(result));
+  return call.Write(Respond(result, options));
 }
 
 }  // namespace hingerot::server

@@ -3,7 +3,9 @@ target_sources(hingerot_core PRIVATE
   cost.cc
   patches.cc
   peaks.cc
+  plan.cc
   range.cc
   scan.cc
   search.cc
+  units.cc
 )

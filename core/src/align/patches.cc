@@ -7,6 +7,7 @@
 #include <optional>
 
 #include "absl/strings/str_cat.h"
+#include "hingerot/core/errors.h"
 #include "hingerot/core/status_macros.h"
 
 namespace hingerot::align {
@@ -154,10 +155,11 @@ class Scale {
 
   static absl::Status NotFinite(const Source& source, const uint8_t* at) {
     const int64_t pixel = (at - source.image.pixels.data()) / source.image.pixel_bytes;
-    return absl::InvalidArgumentError(absl::StrCat(
+    const std::string message = absl::StrCat(
         "the ", source.name, " picture has NaN or an infinity at column ",
         pixel % source.image.width, ", row ", pixel / source.image.width, "; replace it, ",
-        source.turns ? "" : "mask it out, ", "use a smaller radius or count differing pixels"));
+        source.turns ? "" : "mask it out, ", "use a smaller radius or count differing pixels");
+    return Blame(absl::InvalidArgumentError(message), {reasons::kUnsuitedToImage, source.name});
   }
 
   SampleFormat format_;

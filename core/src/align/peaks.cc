@@ -164,22 +164,22 @@ std::vector<Cost> BestOfSectors(std::span<const Stretch> stretches) {
   return sectors;
 }
 
-std::vector<Summit> FindSummits(std::span<const Stretch> stretches, std::span<const Cost> sectors,
-                                Disk disk, const Range& range, const AlignOptions& options) {
+std::vector<CostedPeak> FindPeaks(std::span<const Stretch> stretches, std::span<const Cost> sectors,
+                                  Disk disk, const Range& range, const AlignOptions& options) {
   const Circle circle(range, options.separation_degrees);
   std::vector<Candidate> runs = JoinRuns(stretches, range);
   std::erase_if(runs, [&](const Candidate& run) { return !circle.IsBestNearby(run, sectors); });
-  std::vector<Summit> summits;
-  while (!runs.empty() && std::ssize(summits) < options.peaks) {
+  std::vector<CostedPeak> peaks;
+  while (!runs.empty() && std::ssize(peaks) < options.peaks) {
     const Candidate best = *std::min_element(
         runs.begin(), runs.end(), [](auto& a, auto& b) { return a.run.cost < b.run.cost; });
     const Interval interval = IntervalOf(best.run, disk);
-    summits.push_back({best.run.cost, interval, PlainestAngle(interval, range).Normalized()});
+    peaks.push_back({best.run.cost, interval, PlainestAngle(interval, range).Normalized()});
     std::erase_if(runs, [&](const Candidate& run) {
       return circle.IsNear(best, run.first_sector, run.last_sector);
     });
   }
-  return summits;
+  return peaks;
 }
 
 }  // namespace hingerot::align

@@ -31,14 +31,14 @@ void Append(std::vector<Stretch>& stretches, Stretch next);
 // The least cost in each sector. Requires: `stretches` covers the range.
 std::vector<Cost> BestOfSectors(std::span<const Stretch> stretches);
 
-struct Summit {
+struct CostedPeak {
   Cost cost;
   Interval interval;
   Angle angle;
 };
 
 // The peaks, best first. `sectors` is BestOfSectors(stretches).
-std::vector<Summit> FindSummits(std::span<const Stretch> stretches, std::span<const Cost> sectors,
-                                Disk disk, const Range& range, const AlignOptions& options);
+std::vector<CostedPeak> FindPeaks(std::span<const Stretch> stretches, std::span<const Cost> sectors,
+                                  Disk disk, const Range& range, const AlignOptions& options);
 
 }  // namespace hingerot::align

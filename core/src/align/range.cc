@@ -1,10 +1,16 @@
 #include "core/src/align/range.h"
 
+#include "hingerot/core/errors.h"
+
 namespace hingerot::align {
 namespace {
 
 // Keeps sectors wider than zero when the ends of a range round to one double.
 constexpr double kLeastDegrees = 1e-12;
+
+absl::Status BadRange(const char* message) {
+  return Blame(absl::InvalidArgumentError(message), {reasons::kBadRange, "to_angle"});
+}
 
 // Requires: `angle` is written as a hinge.
 Angle WithSide(const Angle& angle, Side side) {
@@ -39,7 +45,7 @@ bool Arc::Contains(const Angle& angle) const {
 absl::StatusOr<Range> Range::Create(const Angle& from, const std::optional<Angle>& to) {
   const Angle end = to ? *to : from.PlusQuarterTurns(4);
   if (end == from) {
-    return absl::InvalidArgumentError("the range of angles is empty: its two ends are the same");
+    return BadRange("the range of angles is empty: its two ends are the same");
   }
   const bool clockwise = end < from;
   const Angle turns = (clockwise ? end : from).WholeTurns();
@@ -48,7 +54,7 @@ absl::StatusOr<Range> Range::Create(const Angle& from, const std::optional<Angle
                 !clockwise, clockwise};
   const auto order = range.arc_.high <=> range.arc_.low.PlusQuarterTurns(4);
   if (std::is_gt(order)) {
-    return absl::InvalidArgumentError(
+    return BadRange(
         "the range of angles is longer than a full turn, which already holds every rotation");
   }
   range.is_full_turn_ = std::is_eq(order);

@@ -1,6 +1,7 @@
 #include "core/src/align/scan.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "core/src/align/scorers.h"
 #include "hingerot/core/rotation.h"
@@ -89,11 +90,11 @@ struct Recorder {
 template <class Scorer, class Key>
 [[gnu::flatten]] size_t FillBlock(HingeCursor& cursor, const Patches& patches, Scorer& scorer,
                                   Block<Key>& block) {
-  Recorder<Scorer, Key> recorder = {scorer, Square(patches.disk),
+  Recorder<Scorer, Key> recorder = {std::move(scorer), Square(patches.disk),
                                     patches.mask.empty() ? nullptr : patches.mask.data(),
                                     block.hinges.data(), block.keys.data()};
   const size_t count = Walk<MapOf::kInverse>(cursor, recorder, kBlockHinges);
-  scorer = recorder.scorer;
+  scorer = std::move(recorder.scorer);
   return count;
 }
 

@@ -10,6 +10,7 @@
 #include <cstdint>
 #include <type_traits>
 #include <utility>
+#include <vector>
 
 #include "core/src/align/cost.h"
 #include "core/src/align/patches.h"
@@ -103,7 +104,11 @@ class PenaltyScorer {
 template <class Number, int kChannels>
 class CorrelationScorer {
  public:
-  explicit CorrelationScorer(const Patches& patches) : pixels_(patches), count_(patches.pixels) {}
+  explicit CorrelationScorer(const Patches& patches) : pixels_(patches), count_(patches.pixels) {
+    if constexpr (kChannels == kAnyChannels) {
+      now_.totals = late_.totals = turned_totals_ = Totals(patches.channels);
+    }
+  }
 
   void Add(ptrdiff_t cell, ptrdiff_t source) {
     const Number* t = pixels_.turned(cell);
@@ -152,7 +157,8 @@ class CorrelationScorer {
   using Total = std::conditional_t<kNarrow, int64_t, __int128>;
   using Sum = std::conditional_t<kNarrow, int64_t, Int256>;
   using Big = std::conditional_t<kNarrow, __int128, Int256>;
-  using Totals = std::array<Total, kChannels == kAnyChannels ? kMaxPixelBytes : kChannels>;
+  using Totals = std::conditional_t<kChannels == kAnyChannels, std::vector<Total>,
+                                    std::array<Total, kChannels>>;
 
   struct Sums {
     Sum products = {};

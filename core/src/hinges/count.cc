@@ -4,6 +4,7 @@
 #include <atomic>
 
 #include "core/src/exact/angle_rep.h"
+#include "hingerot/core/errors.h"
 #include "hingerot/core/hinge_cursor.h"
 #include "hingerot/core/hinge_search.h"
 #include "hingerot/core/rotation.h"
@@ -100,7 +101,10 @@ absl::StatusOr<uint64_t> CountHinges(Disk disk, const Angle& from, const Angle& 
     HINGEROT_ASSIGN_OR_RETURN(const int64_t after, CountWithinQuadrant(disk, to, resources));
     count += after - before;
   }
-  if (count > UINT64_MAX) return absl::OutOfRangeError("the number of hinges exceeds 64 bits");
+  if (count > UINT64_MAX) {
+    return Blame(absl::OutOfRangeError("the number of hinges exceeds 64 bits"),
+                 {reasons::kPastLimit});
+  }
   return static_cast<uint64_t>(count);
 }
 

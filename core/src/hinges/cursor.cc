@@ -6,6 +6,7 @@
 #include "absl/strings/str_cat.h"
 #include "core/src/exact/angle_rep.h"
 #include "core/src/hinges/page_layout.h"
+#include "hingerot/core/errors.h"
 #include "hingerot/core/hinge_cursor.h"
 #include "hingerot/core/hinge_search.h"
 #include "hingerot/core/rotation.h"
@@ -35,8 +36,9 @@ absl::Status ValidateRange(const Angle& from, const Angle& to) {
   if (from.PlusQuarterTurns(-4 * kMaxTurns) <= to && to <= from.PlusQuarterTurns(4 * kMaxTurns)) {
     return absl::OkStatus();
   }
-  return absl::OutOfRangeError(
-      absl::StrCat("the range of angles is past the limit of ", kMaxTurns, " turns"));
+  return Blame(absl::OutOfRangeError(
+                   absl::StrCat("the range of angles is past the limit of ", kMaxTurns, " turns")),
+               {reasons::kBadRange, "to_angle"});
 }
 
 class HingeCursor::State {

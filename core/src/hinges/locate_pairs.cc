@@ -6,6 +6,7 @@
 #include <optional>
 
 #include "absl/strings/str_cat.h"
+#include "hingerot/core/errors.h"
 #include "hingerot/core/locate.h"
 #include "hingerot/core/status_macros.h"
 
@@ -14,6 +15,10 @@ namespace {
 
 constexpr size_t kNoPair = SIZE_MAX;
 constexpr double kRadiansPerDegree = std::numbers::pi / 180;
+
+absl::Status BadPairs(const std::string& message) {
+  return Blame(absl::InvalidArgumentError(message), {reasons::kInvalidValue, "pairs"});
+}
 
 // The angles from `first` to `last`, both included, within one turn.
 struct Arc {
@@ -117,11 +122,11 @@ class Solver {
 
   absl::StatusOr<Located> Solve() const {
     HINGEROT_ASSIGN_OR_RETURN(const Attempt attempt, Try(kNoPair));
-    if (attempt.failed != kNoPair) return Blame(attempt);
+    if (attempt.failed != kNoPair) return Accuse(attempt);
     std::vector<Arc> arcs = attempt.allowed.arcs();
     if (!arcs.front().first.hinge) {
       if (arcs.size() == 1) {
-        return absl::InvalidArgumentError("every rotation fits: give a pair away from the center");
+        return BadPairs("every rotation fits: give a pair away from the center");
       }
       arcs.back().last = arcs.front().last;  // One interval, through 0°.
       arcs.erase(arcs.begin());
@@ -154,8 +159,9 @@ class Solver {
       const PointPair pair = pair_(i);
       const HalfPoint z = half(pair.source);
       if (!Disk{kMaxRadius, lattice_}.Contains(z)) {
-        return absl::OutOfRangeError(
-            absl::StrCat(Describe(i), " lies beyond the limit on the radius, ", kMaxRadius));
+        return Blame(absl::OutOfRangeError(absl::StrCat(
+                         Describe(i), " lies beyond the limit on the radius, ", kMaxRadius)),
+                     {reasons::kPastLimit, "pairs"});
       }
       if (!visit(i, z, half(pair.image))) break;
     }
@@ -194,7 +200,7 @@ class Solver {
   }
 
   // The pair at which the angles ran out may be innocent, so look for one whose absence helps.
-  absl::Status Blame(const Attempt& attempt) const {
+  absl::Status Accuse(const Attempt& attempt) const {
     HINGEROT_ASSIGN_OR_RETURN(const size_t outlier, Outlier());
     std::vector<size_t> suspects = {outlier, attempt.failed};
     for (const size_t pair :
@@ -204,10 +210,10 @@ class Solver {
     for (const size_t suspect : suspects) {
       HINGEROT_ASSIGN_OR_RETURN(const Attempt without, Try(suspect));
       if (without.failed != kNoPair) continue;
-      return absl::InvalidArgumentError(
+      return BadPairs(
           absl::StrCat("no rotation explains the pairs: ", Describe(suspect), " is at fault"));
     }
-    return absl::InvalidArgumentError(absl::StrCat(
+    return BadPairs(absl::StrCat(
         "no rotation explains the pairs: several are at fault, most of all ", Describe(outlier)));
   }
 
@@ -227,7 +233,7 @@ class Solver {
 absl::StatusOr<Located> LocatePairs(Lattice lattice, size_t count,
                                     const std::function<PointPair(size_t)>& pair,
                                     const Resources& resources) {
-  if (count == 0) return absl::InvalidArgumentError("there are no point pairs");
+  if (count == 0) return BadPairs("there are no point pairs");
   return Solver(lattice, count, pair, resources).Solve();
 }
 

@@ -6,6 +6,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "hingerot/core/allocate.h"
+#include "hingerot/core/errors.h"
 #include "hingerot/core/hinge_search.h"
 #include "hingerot/core/rotation.h"
 #include "hingerot/core/status_macros.h"
@@ -36,8 +37,9 @@ bool IsOddMultiple(HalfPoint z, HalfPoint source) {
 
 absl::Status ValidateMapRadius(int64_t radius) {
   if (radius >= 1 && radius <= kMaxMapRadius) return absl::OkStatus();
-  return absl::OutOfRangeError(absl::StrCat("the radius of a whole map must be from 1 to ",
-                                            kMaxMapRadius, ", not ", radius));
+  return Blame(absl::OutOfRangeError(absl::StrCat("the radius of a whole map must be from 1 to ",
+                                                  kMaxMapRadius, ", not ", radius)),
+               {reasons::kPastLimit, "radius"});
 }
 
 DiskRows::DiskRows(Disk disk) {

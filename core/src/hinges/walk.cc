@@ -1,6 +1,7 @@
 #include "hingerot/core/walk.h"
 
 #include "absl/strings/str_cat.h"
+#include "hingerot/core/errors.h"
 #include "hingerot/core/hinge_search.h"
 #include "hingerot/core/status_macros.h"
 
@@ -8,8 +9,9 @@ namespace hingerot {
 
 absl::Status ValidateSteppable(int32_t radius) {
   if (radius <= kMaxRadius) return absl::OkStatus();
-  return absl::OutOfRangeError(absl::StrCat("the picture needs the hinges of radius ", radius,
-                                            ", past the limit of ", kMaxRadius));
+  return Blame(absl::OutOfRangeError(absl::StrCat("the picture needs the hinges of radius ", radius,
+                                                  ", past the limit of ", kMaxRadius)),
+               {reasons::kPastLimit});
 }
 
 absl::Status ForEachStep(Disk disk, const Angle& from, const Angle& to,

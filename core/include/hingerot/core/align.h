@@ -67,6 +67,11 @@ struct AlignOptions {
   uint64_t max_rotations = UINT64_MAX;
   // Called every few milliseconds, from the calling thread only, with a fraction that never falls.
   std::function<void(double)> progress = nullptr;
+
+  // When `fixed` has an odd and an even side and no center is given, the center of `turned` may be
+  // either of the middle two pixels along each even side. This tries each, and takes one that
+  // matches perfectly before the default. The result's plan says which.
+  bool search_centers = false;
 };
 
 // A run of neighboring rotations with one score, and none better within the separation of it.
