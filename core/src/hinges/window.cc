@@ -10,21 +10,17 @@
 #include <cmath>
 #include <utility>
 
+#include "core/src/exact/angle_rep.h"
+#include "core/src/hinges/reduce.h"
+
 namespace hingerot {
 namespace {
 
-using Integers = std::array<int64_t, 3>;  // P, Q, K.
-using Reals = std::array<double, 3>;
-
-// How far every proposed range is widened, relative to the wedge's size. The ranges come from a
-// few dozen roundings of 2^-53 in a nearly orthogonal basis, so their error is below 2^-40.
-constexpr double kSlack = 0x1p-30;
-
-double Dot(const Reals& a, const Reals& b) { return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]; }
-Reals Cross(const Reals& a, const Reals& b) {
-  return {a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]};
-}
-int64_t Nearest(double x) { return static_cast<int64_t>(x + std::copysign(0.5, x)); }
+// A basis is walked only if its Defect is at most this. The ends of every proposed range then err
+// by less than 2^-47·kMaxDefect² of the wedge's size, as docs/algorithm.md derives, and each range
+// is widened by eight times that.
+constexpr double kMaxDefect = 0x1p10;
+constexpr double kSlack = 0x1p-44 * kMaxDefect * kMaxDefect;
 
 // One end of a window. Sums wrap around, and are exact whenever the true result fits.
 class Edge {
@@ -40,6 +36,17 @@ class Edge {
   Wrapping Offset(const Integers& v) const {
     return Wrapping(cos_) * v[0] - Wrapping(sin_) * v[1] - Wrapping(scale_) * v[2];
   }
+  // The last half pixel at or left of a point at this angle.
+  int64_t Floor(HalfPoint z) const {
+    const __int128 x = cos_ * z.x - sin_ * z.y;
+    return static_cast<int64_t>(x / scale_) - (x % scale_ < 0);
+  }
+  // Whether the Offset is sure to fit. The doubles err by less than 2^15.
+  bool Fits(const Integers& v) const {
+    const Reals real = {static_cast<double>(v[0]), static_cast<double>(v[1]),
+                        static_cast<double>(v[2])};
+    return std::abs(Dot(real, {cos(), -sin(), -1})) < 0x1p21;
+  }
   double scale() const { return static_cast<double>(scale_); }
   double cos() const { return static_cast<double>(cos_) / scale(); }
   double sin() const { return static_cast<double>(sin_) / scale(); }
@@ -48,37 +55,6 @@ class Edge {
   static constexpr __int128 kOne = __int128{kQuadrantTicks} * kQuadrantTicks;
   __int128 cos_, sin_, scale_;
 };
-
-// A basis vector, and its image in the space where the wedge is about as wide as it is long.
-struct Scaled {
-  Integers v;
-  Reals image;
-
-  double Norm() const { return Dot(image, image); }
-  void Subtract(int64_t times, const Scaled& other) {
-    for (int i = 0; i < 3; ++i) {
-      v[i] -= times * other.v[i];
-      image[i] -= static_cast<double>(times) * other.image[i];
-    }
-  }
-};
-
-// Greedy reduction. It leaves the shortest vector first. Every step is unimodular, so rounding
-// errors could make the basis slow to walk, but never incomplete.
-void Reduce(std::array<Scaled, 3>& basis) {
-  auto& [a, b, c] = basis;
-  for (;;) {
-    if (b.Norm() < a.Norm()) std::swap(a, b);
-    b.Subtract(Nearest(Dot(a.image, b.image) / a.Norm()), a);
-    if (b.Norm() < 0.99 * a.Norm()) continue;
-    const double ab = Dot(a.image, b.image) / a.Norm();
-    const double bc = Dot(b.image, c.image) - ab * Dot(a.image, c.image);
-    c.Subtract(Nearest(bc / (b.Norm() - ab * ab * a.Norm())), b);
-    c.Subtract(Nearest(Dot(a.image, c.image) / a.Norm()), a);
-    if (c.Norm() >= 0.99 * b.Norm()) return;
-    std::swap(b, c);
-  }
-}
 
 // A range of one coefficient.
 struct Span {
@@ -127,15 +103,22 @@ class Wedge {
     Reduce(basis);
     for (int i = 0; i < 3; ++i) {
       basis_[i] = basis[i].v;
+      is_sound_ = is_sound_ && low.Fits(basis_[i]) && high.Fits(basis_[i]);
       early_[i] = low.Offset(basis_[i]);
       late_[i] = -high.Offset(basis_[i]);
       place_[i] = {static_cast<double>(basis_[i][2]) / m,
                    static_cast<double>(static_cast<__int128>(early_[i])) / (low.scale() * travel),
                    static_cast<double>(static_cast<__int128>(late_[i])) / (high.scale() * travel)};
     }
+    // The lattice's own cell has a volume of 0.89 to 1 in this unit, and a basis that left points
+    // out would span a multiple of that.
+    is_sound_ = is_sound_ && Defect(place_) <= kMaxDefect && Volume(place_) * m * m * travel < 1.5;
     FindParities();
     FindCorners();
   }
+
+  // Whether the basis has all that Walk's error bounds assume.
+  bool is_sound() const { return is_sound_; }
 
   bool Walk(absl::FunctionRef<bool(const TripleRun&)> visit) const {
     const auto inverse = [](double slope) { return slope == 0 ? 0x1p200 : 1 / slope; };
@@ -250,6 +233,7 @@ class Wedge {
   }
 
   Disk disk_;
+  bool is_sound_ = true;
   std::array<Integers, 3> basis_;
   std::array<Edge::Wrapping, 3> early_;  // Of each basis vector, exactly but unscaled.
   std::array<Edge::Wrapping, 3> late_;
@@ -262,6 +246,12 @@ class Wedge {
 
 }  // namespace
 
+Angle AngleOfTick(Tick tick) {
+  const mpz_class one = kQuadrantTicks;
+  const mpz_class t = tick;
+  return PythagoreanAngle(one * one - t * t, 2 * one * t, one * one + t * t);
+}
+
 Tick WindowTicksFor(Disk disk, int64_t hinges) {
   // A turn has 3.98·m³ hinges, which makes about 1.2·m³ for each unit of tan(α/2).
   const __int128 cube = int64_t{disk.radius} * disk.radius * disk.radius;
@@ -270,7 +260,24 @@ Tick WindowTicksFor(Disk disk, int64_t hinges) {
 }
 
 bool ForEachTripleRun(Disk disk, Window window, absl::FunctionRef<bool(const TripleRun&)> visit) {
-  return Wedge(disk, window).Walk(visit);
+  const Wedge wedge(disk, window);
+  return wedge.is_sound() ? wedge.Walk(visit) : ForEachTripleByScan(disk, window, visit);
+}
+
+bool ForEachTripleByScan(Disk disk, Window window,
+                         absl::FunctionRef<bool(const TripleRun&)> visit) {
+  const Edge low(window.low);
+  const Edge high(window.high);
+  const int32_t odd = Parity(disk.lattice);
+  for (int32_t p = -disk.radius; p <= disk.radius; ++p) {
+    for (int32_t q = -disk.radius; q <= disk.radius; ++q) {
+      const HalfPoint z = ToHalfPixels({p, q}, disk.lattice);
+      if (!disk.Contains(z)) continue;
+      const auto k = static_cast<int32_t>((low.Floor(z) - 1 + odd) >> 1);
+      if (high.Floor(z) < 2 * k + 1 - odd && !visit({{p, q, k}, {}, 1})) return false;
+    }
+  }
+  return true;
 }
 
 }  // namespace hingerot

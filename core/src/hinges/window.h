@@ -23,6 +23,8 @@ inline Tick TickOf(int64_t cos, int64_t sin) {
   return static_cast<Tick>(__int128{sin} * kQuadrantTicks / (one + cos));
 }
 
+Angle AngleOfTick(Tick tick);
+
 // The range between two ticks in [0, kQuadrantTicks], from kMinWindowTicks to MaxWindowTicks wide.
 struct Window {
   Tick low;
@@ -51,6 +53,10 @@ struct TripleRun {
 // Visits each triple of `disk` whose hinge lies in the window once, primary or not, in no
 // particular order. Returns false as soon as `visit` does. Allocates nothing.
 bool ForEachTripleRun(Disk disk, Window window, absl::FunctionRef<bool(const TripleRun&)> visit);
+
+// The same, by trying every point of the disk. ForEachTripleRun falls back on it if reduction
+// leaves a skewed basis.
+bool ForEachTripleByScan(Disk disk, Window window, absl::FunctionRef<bool(const TripleRun&)> visit);
 
 // The primary triples of the hinges in the window, in rising order.
 std::vector<Triple> SortedHinges(Disk disk, Window window);

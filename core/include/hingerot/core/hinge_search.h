@@ -20,9 +20,9 @@ Hinge Predecessor(Disk disk, const Angle& angle);
 // The hinge of `disk` that `angle` lies exactly on, however it is written.
 std::optional<Hinge> HingeAt(Disk disk, const Angle& angle);
 
-// How many hinges a HingeCursor over the same range would yield. Takes time in proportion to the
-// lesser of that number and the disk's area. OUT_OF_RANGE if the count exceeds 64 bits.
-// Requires: |to - from| <= kMaxTurns turns.
+// How many hinges a HingeCursor over the same range would yield. Even at the largest radius it
+// takes only about a second. OUT_OF_RANGE if the count exceeds 64 bits. Requires: |to - from| <=
+// kMaxTurns turns.
 absl::StatusOr<uint64_t> CountHinges(Disk disk, const Angle& from, const Angle& to,
                                      const Resources& resources = {});
 
