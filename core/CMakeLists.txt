@@ -16,9 +16,7 @@ set_source_files_properties(src/runtime/version.cc PROPERTIES
 
 # Each part uses only those before it.
 foreach(part runtime exact grid hinges redraw shear picture sweep formula align)
-  if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/src/${part})
-    add_subdirectory(src/${part})
-  endif()
+  add_subdirectory(src/${part})
 endforeach()
 
 add_subdirectory(support)

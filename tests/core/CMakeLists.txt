@@ -1,5 +1,3 @@
 foreach(part runtime exact grid hinges redraw shear picture sweep formula align)
-  if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/${part})
-    add_subdirectory(${part})
-  endif()
+  add_subdirectory(${part})
 endforeach()
