@@ -105,6 +105,32 @@ TEST(FormulaSweep, GivesTheFramesOfASweepAndResumesFromAnyPosition) {
   }
 }
 
+TEST(FormulaSweep, GivesTheFramesOfASweepOnThinCanvasesAndAboutFarCenters) {
+  const Center far = {-2 * kMaxCenterOffset, 2 * kMaxCenterOffset}, steppable = {-90001, 90001};
+  const Schedule hinges = {A("0.0004"), A("1"), EveryHinge{true}, 6};
+  const Schedule ties = {.from = A("30"), .pace = Stride{A("105")}, .limit = 2};
+  const std::pair<PictureOptions, Schedule> cases[] = {
+      {{.mode = Mode::kShear, .canvas = CanvasRule::kSame, .center = far}, {A("-0.0007")}},
+      {{.mode = Mode::kShear, .canvas = CanvasRule::kSame, .center = steppable}, hinges},
+      {{.mode = Mode::kShear, .size = Size{1, kMaxCanvasSide}}, {A("-135")}},
+      {{.canvas = CanvasRule::kSame, .center = steppable, .border = Border::kReflect},
+       {A("30"), A("29"), EveryHinge{true}, 6}},
+      {{.center = far, .size = Size{kMaxCanvasSide, 1}, .border = Border::kWrap}, ties},
+      {{.center = Center{1, 1}, .size = Size{2, 100000}, .border = Border::kSymmetric}, ties}};
+  Chooser choose(3);
+  Sample sample(choose, 1);
+  sample.width = 13, sample.height = 9, sample.pixel_bytes = 1, sample.fill = {0};
+  sample.pixels = choose.Bytes(size_t{13} * 9);
+  for (const auto& one : cases) {
+    SCOPED_TRACE(&one - cases);
+    sample.options = one.first;
+    Sweep sweep = Sweep::OfPictures(sample.view(), sample.options, one.second).value();
+    const std::vector<Frame> frames = PlayFormulas(sample, one.second);
+    ExpectSame(frames, Play(sweep, 1));
+    EXPECT_LT(std::ranges::count(frames.back().bytes, 0), std::ssize(frames.back().bytes));
+  }
+}
+
 // As a client computes it in doubles.
 int32_t Evaluate(Formula::Form form, int32_t column, int32_t row) {
   const auto real = [](int64_t n) { return static_cast<double>(n); };

@@ -78,6 +78,59 @@ TEST(Rotate, ShearIsUndoneThroughAPictureOfAnySize) {
   }
 }
 
+TEST(Rotate, CropsAndPadsToASizeInEveryModeOnBothLattices) {
+  Chooser choose(21);
+  for (const Mode mode : {Mode::kFilled, Mode::kLayers, Mode::kShear}) {
+    for (const Size size : {Size{1, 1}, {4, 2}, {3, 20}, {21, 19}}) {
+      for (int i = 0; i < 8; ++i) {
+        Sample sample(choose, 9);
+        sample.options = {.mode = mode,
+                          .center = Center{2 + i % 2, 2 + i % 2},
+                          .fill = sample.options.fill,
+                          .size = size};
+        const Angle angle = choose.Any(sample.disk());
+        const Picture picture = Rotate(sample.view(), angle, sample.options).value();
+        ASSERT_EQ((Size{picture.canvas.width, picture.canvas.height}), size);
+        ASSERT_EQ(picture.pixels,
+                  sample.Expected(*PlanPicture(sample.view(), sample.options, angle), angle));
+      }
+    }
+  }
+}
+
+// Each row is numpy.pad(numpy.arange(1, n + 1), 9, mode), for n = 1, 2 and 4.
+TEST(Rotate, HasTheBordersOfNumpyPadAndSoHasTheModel) {
+  const std::pair<Border, std::array<std::string, 3>> kPadded[] = {
+      {Border::kConstant,
+       {"0000000001000000000", "00000000012000000000", "0000000001234000000000"}},
+      {Border::kEdge, {"1111111111111111111", "11111111112222222222", "1111111111234444444444"}},
+      {Border::kReflect, {"1111111111111111111", "21212121212121212121", "4321234321234321234321"}},
+      {Border::kSymmetric,
+       {"1111111111111111111", "11221122112211221122", "1123443211234432112344"}},
+      {Border::kWrap, {"1111111111111111111", "21212121212121212121", "4123412341234123412341"}}};
+  Chooser choose(22);
+  Sample line(choose, 1);
+  line.pixel_bytes = 1, line.fill = {'0'};
+  for (const auto& [border, rows] : kPadded) {
+    for (const std::string& padded : rows) {
+      const auto length = static_cast<int32_t>(padded.size());
+      line.pixels.assign(padded.begin() + 9, padded.end() - 9);
+      // A column becomes that row by a quarter turn.
+      for (const char* angle : {"0", "90"}) {
+        line.width = length - 18, line.height = 1;
+        if (A(angle) != Angle()) std::swap(line.width, line.height);
+        const Canvas source = Canvas::Around({0, 0}, line.width, line.height);
+        const PicturePlan plan = {
+            {source, Canvas::Around({18, 0}, length, 1), 1, {'0'}, {}, border}};
+        Bytes drawn(length);
+        ASSERT_TRUE(DrawPicture(line.pixels, plan, A(angle), drawn).ok());
+        EXPECT_EQ(std::string(drawn.begin(), drawn.end()), padded);
+        EXPECT_EQ(line.Expected(plan, A(angle)), drawn);
+      }
+    }
+  }
+}
+
 TEST(PlanPicture, PutsTheCenterAtTheDefaultCenterOfASizeOrBesideIt) {
   const auto center = [](int32_t side, Size size, const char* angle = "10") {
     const Canvas canvas =
@@ -93,6 +146,14 @@ TEST(PlanPicture, PutsTheCenterAtTheDefaultCenterOfASizeOrBesideIt) {
   EXPECT_EQ(center(8, {21, 11}), (Center{19, 9}));
   EXPECT_EQ(PlanPicture({4, 3, 1, {}}, {.size = Size{4, 3}}, A("180"))->layout.canvas,
             PlanPicture({4, 3, 1, {}}, {}, A("180"))->layout.canvas);
+}
+
+TEST(PlanPicture, SaysWhyOnlyFilledHasAnInnerCanvas) {
+  for (const Mode mode : {Mode::kLayers, Mode::kShear}) {
+    const absl::Status status =
+        PlanPicture({9, 9, 1, {}}, {.mode = mode, .canvas = CanvasRule::kInner}, A("10")).status();
+    EXPECT_NE(status.message().find("keep every pixel"), std::string::npos) << status;
+  }
 }
 
 TEST(PlanPicture, BlamesTheOptionAtFault) {

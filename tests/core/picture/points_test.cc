@@ -75,6 +75,18 @@ TEST(UnmapPoints, TakesAFilledCellToWithinHalfAPixelOfWhatItShows) {
   }
 }
 
+TEST(MapPoints, MakesQuarterTurnsWithNoRoundingError) {
+  for (const char* angle : {"0", "90", "180", "-90", "pyth:0,1,1"}) {
+    const PicturePlan plan = PlanPicture({7, 4, 1, {}}, {.center = Center{0, 0}}, A(angle)).value();
+    PicturePoint corners[] = {{0, 0}, {6, 0}, {0, 3}, {6, 3}};
+    MapPoints(plan, A(angle), corners);
+    for (const auto [x, y] : corners) {
+      EXPECT_TRUE(x == 0 || x == plan.layout.canvas.width - 1) << angle << ": " << x;
+      EXPECT_TRUE(y == 0 || y == plan.layout.canvas.height - 1) << angle << ": " << y;
+    }
+  }
+}
+
 TEST(MapPoints, TurnsOtherPointsAboutTheCenter) {
   const PicturePlan plan = PlanPicture({4, 2, 1, {}}, {.mode = Mode::kShear}, A("90")).value();
   PicturePoint points[] = {{3.5, -0.5}, {NAN, 1}, {1e300, 0}};

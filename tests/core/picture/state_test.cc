@@ -84,6 +84,20 @@ TEST(State, AHingeBesideAGapPlusDegreesLandsOnTheirSum) {
   }
 }
 
+TEST(State, IsDrawnInShearModeAsItsOriginalIsAtTheSumOfItsTurns) {
+  for (const int32_t side : {11, 12}) {
+    const Bytes pixels = Chooser(18).Bytes(static_cast<size_t>(side) * side);
+    const Bytes bytes =
+        Turned(Turned(Save(pixels, {.width = side, .height = side}), A("50")), A("-80"));
+    const State state = ReadState(bytes).value();
+    const Bytes image = Original(bytes).value();
+    const Picture drawn =
+        Rotate({side, side, 1, image}, state.info.angle.angle, {.mode = Mode::kShear}).value();
+    EXPECT_EQ(drawn.pixels, model::Turn("-30").Sheared(pixels, ToModel(state.layout.source),
+                                                       ToModel(drawn.canvas), {0}));
+  }
+}
+
 TEST(State, KeepsWidePixelsAndTheirFill) {
   Chooser choose(17);
   const Bytes pixels = choose.Bytes(size_t{6} * 5 * 52), fill = choose.Bytes(52), note = {1, 2, 3};

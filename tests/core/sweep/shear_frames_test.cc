@@ -6,6 +6,7 @@
 #include <numbers>
 #include <numeric>
 
+#include "core/src/shear/change.h"
 #include "hingerot/core/errors.h"
 #include "tests/core/sweep/play.h"
 
@@ -194,6 +195,33 @@ TEST(ShearFrames, OfALargePictureAreThoseOfTheirAngles) {
       }
     }
   }
+}
+
+TEST(ShearFrames, VisitFewMoreCellsThanChange) {
+  const Numbered image(200, 150);
+  const Layout layout = image.plan().layout;
+  const Schedule schedule = {A("36"), A("37"), EveryHinge{}};
+  const std::vector<Frame> frames = image.Played(schedule);
+  size_t changed = 0;
+  for (size_t i = 1; i < frames.size(); ++i) {
+    const uint8_t *const before = frames[i - 1].bytes.data(), *const after = frames[i].bytes.data();
+    for (size_t at = 0, end = image.plan().bytes(); at < end; at += 4) {
+      changed += std::memcmp(before + at, after + at, 4) != 0;
+    }
+  }
+  size_t visited = 0;
+  shear::Change change(layout.source, layout.canvas);
+  shear::HingeWalk walk(shear::DiskOf(layout.source, layout.canvas), schedule.from,
+                        Direction::kCounterClockwise);
+  while (walk.ahead().degrees < 37) {
+    const ShearMap before = walk.map();
+    walk.Cross();
+    change.SetAcross(walk.behind(), before, walk.map());
+    visited += change.cells();
+  }
+  EXPECT_GT(frames.size(), 100u);
+  EXPECT_GE(visited, changed);
+  EXPECT_LT(visited, changed * 3 / 2);
 }
 
 TEST(ShearFrames, AreNamedExactlyAtTheLargestRadius) {

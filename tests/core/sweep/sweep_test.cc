@@ -33,6 +33,29 @@ TEST(Sweep, SteppedAndRedrawnFramesBothEqualTheModel) {
   }
 }
 
+TEST(Sweep, StepsAndRedrawsEveryBorderManyCopiesAwayFromTheImage) {
+  Chooser choose(22);
+  for (const Border border : {Border::kEdge, Border::kReflect, Border::kSymmetric, Border::kWrap}) {
+    for (int trial = 0; trial < 6; ++trial) {
+      Sample sample(choose, 5);
+      sample.options = {
+          .center = Center{trial % 2, trial % 2}, .size = Size{31, 24}, .border = border};
+      const Schedule schedule = {
+          .from = choose.Any(sample.disk()), .pace = Stride{A("15")}, .limit = 4};
+      for (const Route route : {Route::kStep, Route::kRedraw}) {
+        Sweep sweep =
+            Sweep::OfPictures(sample.view(), sample.options, schedule, {.route = route}).value();
+        ASSERT_EQ(sweep.info().steps, route == Route::kStep);
+        const std::vector<Frame> frames = Play(sweep, sample.pixel_bytes);
+        ASSERT_EQ(frames.size(), 4u);
+        for (const Frame& frame : frames) {
+          ASSERT_EQ(frame.bytes, sample.Expected(*sweep.info().picture, frame.angle));
+        }
+      }
+    }
+  }
+}
+
 TEST(Sweep, ChoosesTheRouteByTheSizeOfTheStride) {
   const Bytes pixels(size_t{512} * 512);
   for (const Mode mode : {Mode::kFilled, Mode::kShear}) {
