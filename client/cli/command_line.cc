@@ -8,6 +8,7 @@
 #include "absl/strings/str_join.h"
 #include "client/cli/terminal/errors.h"
 #include "client/cli/terminal/escape.h"
+#include "core/support/checked_option.h"
 #include "hingerot/core/version.h"
 
 namespace hingerot::cli {
@@ -21,22 +22,13 @@ constexpr char kAngleHelp[] =
     "  corner:1,3,1           a hinge about a corner between pixels\n";
 
 void AddOption(CLI::App& app, const Option& option, const std::string& group) {
-  const auto store = [option](const CLI::results_t& values) {
-    const std::string name = option.names.substr(option.names.find(',') + 1);
-    for (const std::string& value : values) {
-      const absl::Status status = option.store(value);
-      if (!status.ok()) throw CLI::ValidationError(name, std::string(status.message()));
-    }
-    return true;
-  };
-  CLI::Option* const added = option.value.empty() && option.names[0] == '-'
-                                 ? app.add_flag(option.names, option.help)
-                                 : app.add_option(option.names, store, option.help);
-  if (added->get_expected_min() == 0) {
-    added->each([store](const std::string& value) { store({value}); });
+  CLI::Option* const added =
+      support::AddCheckedOption(app, option.names, option.help, option.variable, option.store);
+  if (option.value.empty() && option.names[0] == '-') {
+    added->multi_option_policy(CLI::MultiOptionPolicy::TakeAll)->expected(0);
   }
   if (option.repeated) added->expected(1, -1)->allow_extra_args();
-  added->required(option.required)->group(group)->envname(option.variable);
+  added->required(option.required)->group(group);
   added->option_text(option.required && !option.value.empty() ? option.value + " (required)"
                      : option.value.empty()                   ? " "
                                                               : option.value);

@@ -10,6 +10,7 @@
 #include "absl/strings/str_split.h"
 #include "absl/strings/strip.h"
 #include "core/support/byte_size.h"
+#include "core/support/checked_option.h"
 #include "hingerot/core/angle.h"
 #include "hingerot/core/rotation_map.h"
 #include "hingerot/core/status_macros.h"
@@ -70,22 +71,17 @@ class Flags {
 
   void Group(const char* title) { app_.option_defaults()->group(title); }
 
-  // `parse` stores a value, or returns false if it is not what is `expected`. It runs in the
-  // callback because CLI11 2.4 and later silently drop a variable that a validator refuses.
+  // `parse` stores a value, or returns false if it is not what is `expected`.
   CLI::Option* Add(const std::string& name, const char* type, const char* help,
                    const std::string& expected, std::function<bool(const std::string&)> parse) {
     const std::string variable =
         "HINGEROT_" + absl::StrReplaceAll(absl::AsciiStrToUpper(name), {{"-", "_"}});
-    const auto parse_all = [=](const CLI::results_t& values) {
-      for (const std::string& value : values) {
-        if (parse(value)) continue;
-        throw CLI::ValidationError(absl::StrCat("--", name, " (", variable, "): expected ",
-                                                expected, ", not ", Quote(value)));
-      }
-      return true;
+    const auto store = [=](const std::string& value) {
+      return parse(value) ? absl::OkStatus()
+                          : absl::InvalidArgumentError(
+                                absl::StrCat("expected ", expected, ", not ", Quote(value)));
     };
-    return app_.add_option("--" + name, CLI::callback_t(parse_all), help)
-        ->envname(variable)
+    return support::AddCheckedOption(app_, "--" + name, help, variable, store)
         ->type_name(type)
         ->multi_option_policy(CLI::MultiOptionPolicy::TakeAll);
   }
