@@ -65,3 +65,7 @@ set_source_files_properties(program/settings.cc ${health}.cc PROPERTIES COMPILE_
 target_link_libraries(hingerot-server PRIVATE
   hingerot_server ${HINGEROT_GRPC_REFLECTION} protobuf::libprotobuf
   CLI11::CLI11 spdlog::spdlog PkgConfig::hingerot_prometheus)
+if(TARGET absl::log_initialize)
+  target_link_libraries(hingerot-server PRIVATE
+    absl::log_globals absl::log_initialize absl::log_sink_registry)
+endif()

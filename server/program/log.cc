@@ -1,13 +1,25 @@
 #include "server/program/log.h"
 
-#include <google/protobuf/stubs/logging.h>
 #include <grpc/support/log.h>
+#include <grpcpp/version_info.h>
 #include <spdlog/async_logger.h>
 #include <spdlog/details/thread_pool.h>
 #include <spdlog/sinks/stdout_sinks.h>
 
 #include <future>
 #include <shared_mutex>
+
+// Older releases of gRPC and Protobuf each have a log of their own. Current ones use Abseil's.
+#define HINGEROT_GRPC_HAS_LOG (GRPC_CPP_VERSION_MAJOR == 1 && GRPC_CPP_VERSION_MINOR < 65)
+#if __has_include(<google/protobuf/stubs/logging.h>)
+#include <google/protobuf/stubs/logging.h>
+#else
+#define HINGEROT_ABSEIL_LOG
+#include "absl/log/globals.h"
+#include "absl/log/initialize.h"
+#include "absl/log/log_sink.h"
+#include "absl/log/log_sink_registry.h"
+#endif
 
 namespace hingerot::server {
 namespace {
@@ -34,21 +46,50 @@ spdlog::level::level_enum ToSpdlog(LogLevel level) {
   return kLevels[static_cast<int>(level)];
 }
 
-void LogFromGrpc(gpr_log_func_args* entry) {
-  LogLine line = Line("grpc");
-  line.Text("detail", entry->message);
-  if (std::string_view(entry->message).starts_with("assertion failed")) {
-    State().direct->error(line.str());  // The program aborts before the queue is written.
-  } else {
-    Log(entry->severity == GPR_LOG_SEVERITY_ERROR ? LogLevel::kWarning : LogLevel::kInfo, line);
-  }
+// A fatal message skips the queue, since the program aborts before that is written.
+void LogFromLibrary(const char* library, std::string_view text, LogLevel level, bool fatal) {
+  const LogLine line = Line(library).Text("detail", text);
+  fatal ? State().direct->error(line.str()) : Log(level, line);
 }
 
-// Its lesser messages are about malformed requests, which the call's own line reports.
-void LogFromProtobuf(google::protobuf::LogLevel level, const char*, int, const std::string& text) {
-  if (level == google::protobuf::LOGLEVEL_FATAL) {
-    State().direct->error(Line("protobuf").Text("detail", text).str());
+#ifdef HINGEROT_ABSEIL_LOG
+class AbseilSink final : public absl::LogSink {
+  void Send(const absl::LogEntry& entry) override {
+    const bool fatal = entry.log_severity() == absl::LogSeverity::kFatal;
+    const bool protobuf =
+        entry.source_filename().find("google/protobuf/") != std::string_view::npos;
+    if (protobuf && !fatal) return;
+    LogFromLibrary(
+        protobuf ? "protobuf" : "grpc", entry.text_message(),
+        entry.log_severity() == absl::LogSeverity::kInfo ? LogLevel::kInfo : LogLevel::kWarning,
+        fatal);
   }
+};
+#endif
+
+// Protobuf's lesser messages are left out: they are about malformed requests, which the call's own
+// line reports.
+void CaptureLibraryLogs() {
+#if HINGEROT_GRPC_HAS_LOG
+  gpr_set_log_function([](gpr_log_func_args* entry) {
+    LogFromLibrary("grpc", entry->message,
+                   entry->severity == GPR_LOG_SEVERITY_ERROR ? LogLevel::kWarning : LogLevel::kInfo,
+                   std::string_view(entry->message).starts_with("assertion failed"));
+  });
+#endif
+#ifdef HINGEROT_ABSEIL_LOG
+  absl::InitializeLog();
+  absl::SetStderrThreshold(absl::LogSeverityAtLeast::kInfinity);
+  // As in older releases, gRPC is quiet but for errors. It applies GRPC_VERBOSITY when it starts.
+  absl::SetMinLogLevel(absl::LogSeverityAtLeast::kError);
+  absl::AddLogSink(new AbseilSink);
+#else
+  google::protobuf::SetLogHandler(
+      [](google::protobuf::LogLevel level, const char*, int, const std::string& text) {
+        if (level == google::protobuf::LOGLEVEL_FATAL)
+          LogFromLibrary("protobuf", text, LogLevel::kError, true);
+      });
+#endif
 }
 
 }  // namespace
@@ -66,8 +107,7 @@ void StartLog(LogFormat format, LogLevel least) {
                                 ? R"({"time":"%Y-%m-%dT%H:%M:%S.%eZ","level":"%l",%v})"
                                 : "%Y-%m-%dT%H:%M:%S.%eZ %l %v",
                             spdlog::pattern_time_type::utc);
-  gpr_set_log_function(LogFromGrpc);
-  google::protobuf::SetLogHandler(LogFromProtobuf);
+  CaptureLibraryLogs();
 }
 
 LogLine Line(std::string_view message) { return {State().format, message}; }
