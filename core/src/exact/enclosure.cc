@@ -1,5 +1,7 @@
 #include "core/src/exact/enclosure.h"
 
+#include <pthread.h>
+
 #include <array>
 #include <deque>
 #include <mutex>
@@ -57,6 +59,16 @@ class Memo {
   // Coarser enclosures take less than a millisecond.
   static constexpr int kLeastBits = 4096;
 
+  // A child of fork() must not inherit a lock that one of its parent's other threads holds.
+  static Memo& Instance() {
+    static Memo* const memo = [] {
+      const auto unlock = [] { Instance().mutex_.unlock(); };
+      pthread_atfork([] { Instance().mutex_.lock(); }, unlock, unlock);
+      return new Memo;
+    }();
+    return *memo;
+  }
+
   std::optional<Enclosure> Find(const mpq_class& degrees, int bits) const {
     const std::lock_guard lock(mutex_);
     for (const auto& [key, enclosure] : entries_) {
@@ -83,10 +95,10 @@ class Memo {
 
 Enclosure RecallOrEncloseSmall(const mpq_class& degrees, int bits) {
   if (bits < Memo::kLeastBits) return EncloseSmall(degrees, bits);
-  static auto* const memo = new Memo;
-  if (std::optional<Enclosure> known = memo->Find(degrees, bits)) return *std::move(known);
+  Memo& memo = Memo::Instance();
+  if (std::optional<Enclosure> known = memo.Find(degrees, bits)) return *std::move(known);
   Enclosure enclosure = EncloseSmall(degrees, bits);
-  memo->Keep(degrees, enclosure);
+  memo.Keep(degrees, enclosure);
   return enclosure;
 }
 

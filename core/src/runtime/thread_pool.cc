@@ -1,10 +1,13 @@
 #include "hingerot/core/thread_pool.h"
 
+#include <pthread.h>
+
 #include <algorithm>
 #include <atomic>
 #include <chrono>
 #include <condition_variable>
 #include <mutex>
+#include <system_error>
 #include <thread>
 #include <vector>
 
@@ -20,6 +23,13 @@ void WaitBriefly(Condition ready) {
   if (ready()) return;
   const auto end = std::chrono::steady_clock::now() + kPatience;
   while (!ready() && std::chrono::steady_clock::now() < end) std::this_thread::yield();
+}
+
+// Differs between a process and each of its ancestors, and costs no system call.
+uint64_t Generation() {
+  static std::atomic<uint64_t> forks = 0;
+  [[maybe_unused]] static const int registered = pthread_atfork(nullptr, nullptr, [] { ++forks; });
+  return forks.load(std::memory_order_relaxed);
 }
 
 // One call of ParallelFor. It lives on the caller's stack.
@@ -53,7 +63,11 @@ absl::Status RunAsCaller(Job& job, const std::function<bool()>& cancelled) {
 class ThreadPool::Workers {
  public:
   explicit Workers(int count) {
-    for (int i = 0; i < count; ++i) threads_.emplace_back([this] { Work(); });
+    try {
+      for (int i = 0; i < count; ++i) threads_.emplace_back([this] { Work(); });
+    } catch (const std::system_error&) {
+      // No caller depends on a worker.
+    }
   }
 
   ~Workers() {
@@ -66,6 +80,10 @@ class ThreadPool::Workers {
   }
 
   int count() const { return static_cast<int>(threads_.size()); }
+
+  // Inherited workers have no threads, and their locks may be held for ever. They can be neither
+  // used nor destroyed.
+  bool inherited() const { return generation_ != Generation(); }
 
   // Lets idle workers take tasks of `job`.
   void Offer(Job& job) {
@@ -124,6 +142,7 @@ class ThreadPool::Workers {
     if (--job.helpers == 0) left_.notify_all();
   }
 
+  const uint64_t generation_ = Generation();
   std::mutex mutex_;
   std::condition_variable offered_;
   std::condition_variable left_;
@@ -133,11 +152,21 @@ class ThreadPool::Workers {
   std::vector<std::thread> threads_;
 };
 
-ThreadPool::ThreadPool(int threads) : workers_(std::make_unique<Workers>(threads - 1)) {}
+ThreadPool::ThreadPool(int threads)
+    : threads_(std::max(threads, 1)), workers_(new Workers(threads_ - 1)) {}
 
-ThreadPool::~ThreadPool() = default;
+ThreadPool::~ThreadPool() {
+  if (Workers* const workers = workers_; !workers->inherited()) delete workers;
+}
 
-int ThreadPool::threads() const { return workers_->count() + 1; }
+int ThreadPool::threads() const { return threads_; }
+
+ThreadPool::Workers& ThreadPool::WorkersOfThisProcess() {
+  Workers* workers = workers_;
+  if (!workers->inherited()) return *workers;
+  auto fresh = std::make_unique<Workers>(threads_ - 1);
+  return workers_.compare_exchange_strong(workers, fresh.get()) ? *fresh.release() : *workers;
+}
 
 absl::Status ParallelFor(const Resources& resources, int64_t count,
                          const std::function<void(int64_t)>& task) {
@@ -145,7 +174,7 @@ absl::Status ParallelFor(const Resources& resources, int64_t count,
   if (resources.pool == nullptr || resources.pool->threads() == 1 || count <= 1) {
     return RunAsCaller(job, resources.cancelled);
   }
-  ThreadPool::Workers& workers = *resources.pool->workers_;
+  ThreadPool::Workers& workers = resources.pool->WorkersOfThisProcess();
   workers.Offer(job);
   absl::Status status = RunAsCaller(job, resources.cancelled);
   workers.Withdraw(job);

@@ -1,9 +1,12 @@
 #include "hingerot/core/thread_pool.h"
 
 #include <gtest/gtest.h>
+#include <sys/wait.h>
+#include <unistd.h>
 
 #include <atomic>
 #include <latch>
+#include <memory>
 #include <thread>
 #include <vector>
 
@@ -68,6 +71,35 @@ TEST(ThreadPool, ServesManyCallersAtOnce) {
   }
   for (std::thread& caller : callers) caller.join();
 }
+
+// Sanitizers and QEMU cannot start threads in a child of a process that has several.
+#if defined(__x86_64__) && !defined(__SANITIZE_THREAD__) && !defined(__SANITIZE_ADDRESS__)
+TEST(ThreadPool, WorksInAChildThatWasForkedWhileItWasBusy) {
+  auto pool = std::make_unique<ThreadPool>(3);
+  auto unused = std::make_unique<ThreadPool>(3);
+  std::jthread busy([&](const std::stop_token& stop) {
+    while (!stop.stop_requested()) ExpectEachTaskRunsOnce(pool.get(), 20);
+  });
+  for (int round = 0; round < 20; ++round) {
+    const pid_t child = fork();
+    ASSERT_GE(child, 0);
+    if (child == 0) {
+      alarm(60);
+      std::thread other(ExpectEachTaskRunsOnce, pool.get(), 100);
+      std::latch begun(3);
+      EXPECT_TRUE(
+          ParallelFor({.pool = pool.get()}, 3, [&](int64_t) { begun.arrive_and_wait(); }).ok());
+      other.join();
+      pool.reset();
+      unused.reset();
+      _exit(HasFailure() ? 1 : 0);
+    }
+    int status = -1;
+    ASSERT_EQ(waitpid(child, &status, 0), child);
+    ASSERT_EQ(status, 0);
+  }
+}
+#endif
 
 TEST(ThreadPool, TasksMayCallParallelFor) {
   ThreadPool pool(3);

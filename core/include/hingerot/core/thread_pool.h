@@ -1,6 +1,7 @@
 // Worker threads that many callers share.
 #pragma once
 
+#include <atomic>
 #include <cstdint>
 #include <functional>
 #include <memory>
@@ -10,10 +11,16 @@
 
 namespace hingerot {
 
+// A child of fork() may go on using or destroy its parent's pool, which starts new workers there
+// when it first needs them. A task or a poll for cancellation that forks must not return in the
+// child.
 class ThreadPool {
  public:
-  // `threads` counts the caller of ParallelFor, so a pool of 1 starts no thread.
+  // `threads` counts the caller of ParallelFor, so a pool of 1 starts no thread. Where the system
+  // refuses some of them, the others do the work.
   explicit ThreadPool(int threads);
+  ThreadPool(const ThreadPool&) = delete;
+  ThreadPool& operator=(const ThreadPool&) = delete;
   // Requires: no ParallelFor is running on this pool.
   ~ThreadPool();
 
@@ -22,7 +29,10 @@ class ThreadPool {
  private:
   friend absl::Status ParallelFor(const Resources&, int64_t, const std::function<void(int64_t)>&);
   class Workers;
-  std::unique_ptr<Workers> workers_;
+  Workers& WorkersOfThisProcess();
+
+  const int threads_;
+  std::atomic<Workers*> workers_;  // Owned, unless they are a parent process's.
 };
 
 // Runs task(0) ... task(count - 1), on the calling thread and on whichever workers of
