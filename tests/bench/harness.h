@@ -1,6 +1,6 @@
-// Times our code beside a peer's, and ends with one Markdown table of the ratios.
+// Times our code beside a peer's, and prints the ratios as one Markdown table for each section.
 //
-// To add a comparison, write this in a file whose name ends in _bench.cc:
+// To add a comparison, write this in a file called SECTION_bench.cc:
 //
 //   const bool kAdded = Add({
 //       .work = "sort, 1000 keys",
@@ -13,10 +13,10 @@
 //       },
 //   });
 //
-// The two sides alternate, each timed by its fastest run on the wall clock, and the round
-// with the median ratio is reported. The table goes to standard output and progress to standard
-// error. --benchmark_filter=REGEX picks comparisons by "work/variant", and --benchmark_list_tests
-// names them.
+// In each round the two sides take turns, each timed by its fastest run on the wall clock. The
+// round with the median ratio is reported, and the quartiles of the rounds are the spread. Tables
+// go to standard output and progress to standard error. --benchmark_filter=REGEX picks comparisons
+// by "section/work/variant", and --benchmark_list_tests names them.
 #pragma once
 
 #include <functional>
@@ -65,6 +65,6 @@ struct Comparison {
 };
 
 // Returns true, so that it can initialize a constant.
-bool Add(Comparison comparison);
+bool Add(Comparison comparison, const char* file = __builtin_FILE());
 
 }  // namespace hingerot::bench

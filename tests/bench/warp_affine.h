@@ -4,6 +4,9 @@
 #include <memory>
 #include <opencv2/core.hpp>
 #include <opencv2/imgproc.hpp>
+#if CV_VERSION_MAJOR >= 5
+#include <opencv2/geometry.hpp>  // Where getRotationMatrix2D has moved.
+#endif
 
 #include "tests/bench/harness.h"
 
