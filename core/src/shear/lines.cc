@@ -31,6 +31,25 @@ Range Narrowed(Range range, Range allowed, const Coordinate& coordinate) {
 
 }  // namespace
 
+Range Shifts::Having(Range shifts, Range lines) const {
+  if (lines.empty()) return lines;
+  const Range all = Over(lines);
+  if (shifts.Within(all).empty()) return {};
+  // The last line before the shift passes between k − 1 and k. No line is exactly there.
+  const auto last_before = [&](int32_t k) {
+    const int64_t distance = k * (int64_t{2} << Slope::kFractionBits) - start_;
+    return static_cast<int32_t>(distance / step_ - ((distance ^ step_) < 0));
+  };
+  const bool rising = step_ > 0;
+  if (shifts.first > all.first) {
+    (rising ? lines.first : lines.last) = last_before(shifts.first) + rising;
+  }
+  if (shifts.last < all.last) {
+    (rising ? lines.last : lines.first) = last_before(shifts.last + 1) + !rising;
+  }
+  return lines;
+}
+
 Pane Pane::Of(Canvas canvas, int quarters, int64_t per_column, int64_t per_row) {
   HalfPoint first = canvas.top_left;
   HalfPoint last = canvas.PointAt(canvas.width - 1, canvas.height - 1);
@@ -60,21 +79,21 @@ Run Lines::Clip(Run::Family family, int32_t line, int32_t margin) const {
     case Run::kSourceRow: {
       const auto cell = [&](int32_t u) { return PathAt<Run::kSourceRow>(line, u).cell; };
       if (y.Contains(line)) along = x.Moved(-t(line));
-      along = Narrowed(along, canvas.y, [&](int32_t u) { return cell(u).y; });
+      along = s.Having(canvas.y.Moved(-line), along);
       along = Narrowed(along, canvas.x, [&](int32_t u) { return cell(u).x; });
       break;
     }
     case Run::kColumn: {
-      const auto path = [&](int32_t row) { return PathAt<Run::kColumn>(line, row); };
       along = y.Within(canvas.y.Moved(-s(line)));
-      along = Narrowed(along, x, [&](int32_t row) { return path(row).pixel.x; });
-      along = Narrowed(along, canvas.x, [&](int32_t row) { return path(row).cell.x; });
+      along = t.Having(x.Moved(-line), along);
+      along = t.Having({line - canvas.x.last, line - canvas.x.first}, along.Moved(s(line)))
+                  .Moved(-s(line));
       break;
     }
     case Run::kCanvasRow: {
       const auto pixel = [&](int32_t u) { return PathAt<Run::kCanvasRow>(line, u).pixel; };
       if (canvas.y.Contains(line)) along = canvas.x.Moved(t(line));
-      along = Narrowed(along, y, [&](int32_t u) { return pixel(u).y; });
+      along = s.Having({line - y.last, line - y.first}, along);
       along = Narrowed(along, x, [&](int32_t u) { return pixel(u).x; });
       break;
     }

@@ -23,6 +23,9 @@ struct Range {
   bool Contains(int32_t i) const { return first <= i && i <= last; }
   Range Grown(int32_t margin) const { return {first - margin, last + margin}; }
   Range Moved(int32_t by) const { return {first + by, last + by}; }
+  // Every sum, and every difference, of one of these and one of the others.
+  Range Plus(Range other) const { return {first + other.first, last + other.last}; }
+  Range Minus(Range other) const { return {first - other.last, last - other.first}; }
   Range Within(Range other) const {
     return {std::max(first, other.first), std::min(last, other.last)};
   }
@@ -45,6 +48,9 @@ class Shifts {
     const int32_t a = (*this)(lines.first), b = (*this)(lines.last);
     return {std::min(a, b), std::max(a, b)};
   }
+
+  // Those of `lines` whose shift is one of `shifts`.
+  Range Having(Range shifts, Range lines) const;
 
  private:
   int64_t step_ = 0;

@@ -1,3 +1,3 @@
 hingerot_add_test(shear_test
-  SOURCES shear_map_test.cc
-  LIBRARIES hingerot::core hingerot_model)
+  SOURCES draw_test.cc shear_map_test.cc
+  LIBRARIES hingerot::core hingerot_model hingerot_redraw_check)
