@@ -1,11 +1,13 @@
 find_package(benchmark CONFIG REQUIRED)
+pkg_check_modules(leptonica REQUIRED IMPORTED_TARGET lept)
 
 include(OpenCv.cmake)
 
 file(GLOB comparisons CONFIGURE_DEPENDS *_bench.cc)
 add_executable(hingerot-bench harness.cc ${comparisons})
 target_link_libraries(hingerot-bench PRIVATE
-  hingerot::core absl::str_format absl::strings benchmark::benchmark hingerot_opencv)
+  hingerot::core absl::str_format absl::strings benchmark::benchmark hingerot_opencv
+  PkgConfig::leptonica)
 
 # Reads photographs, so it needs the CLI's codecs.
 if(HINGEROT_BUILD_CLI)
