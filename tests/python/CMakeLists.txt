@@ -1,0 +1,1 @@
+hingerot_add_pytest(python_test .)
