@@ -17,11 +17,14 @@ void DefineRuntime(py::module_& core) {
   py::module_::import("numpy");  // EmptyArray looks it up.
   Threads::Instance().set_main_thread(
       py::module_::import("threading").attr("main_thread")().attr("ident").cast<unsigned long>());
+  // Whichever thread forks is the child's main thread.
+  py::module_::import("os").attr("register_at_fork")(
+      py::arg("after_in_child") = py::cpp_function(
+          [] { Threads::Instance().set_main_thread(PyThread_get_thread_ident()); }));
   core.attr("version") = Version();
   core.attr("MAX_PIXEL_BYTES") = kMaxWidePixelBytes;
   core.def("threads", [] { return Threads::Instance().count(); });
   core.def("set_threads", [](int count) { Threads::Instance().set_count(count); });
-  core.def("forget_threads", [] { Threads::Instance().AfterFork(); });
   core.def("check_memory", [](double bytes) { CheckMemory(bytes, "array"); });
 }
 

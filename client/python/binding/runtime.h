@@ -7,10 +7,8 @@
 
 #include <chrono>
 #include <memory>
-#include <new>
 #include <string>
 #include <utility>
-#include <vector>
 
 #include "absl/strings/str_format.h"
 #include "core/support/machine.h"
@@ -84,33 +82,17 @@ class Threads {
   }
 
   std::shared_ptr<ThreadPool> pool() {
-    if (pool_ == nullptr) {
-      pool_ = std::make_shared<ThreadPool>(count());
-      std::erase_if(all_, [](const auto& pool) { return pool.expired(); });
-      all_.push_back(pool_);
-    }
+    if (pool_ == nullptr) pool_ = std::make_shared<ThreadPool>(count());
     return pool_;
   }
 
   bool OnMainThread() const { return PyThread_get_thread_ident() == main_thread_; }
-
-  // A child has none of its parent's workers, and their locks may be held for ever. So each pool
-  // is overwritten, and not destroyed, with one that leaves all the work to its caller.
-  void AfterFork() {
-    for (const std::weak_ptr<ThreadPool>& known : all_) {
-      if (const std::shared_ptr<ThreadPool> pool = known.lock()) new (pool.get()) ThreadPool(1);
-    }
-    pool_.reset();
-    main_thread_ = PyThread_get_thread_ident();
-  }
-
   void set_main_thread(unsigned long thread) { main_thread_ = thread; }
 
  private:
   int count_ = 0;
   unsigned long main_thread_ = 0;
   std::shared_ptr<ThreadPool> pool_;
-  std::vector<std::weak_ptr<ThreadPool>> all_;
 };
 
 // Lets go of the GIL for as long as it lives.

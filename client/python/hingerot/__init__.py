@@ -11,7 +11,6 @@ centers are (x, y), counted from the middle of the top left pixel, with x right 
 The functions here work in this process. A Client has the same ones, and asks a server.
 """
 
-import os
 import pkgutil
 
 from . import _core
@@ -40,5 +39,3 @@ sweep = LOCAL.sweep
 align = LOCAL.align
 hinges = LOCAL.hinges
 locate = LOCAL.locate
-
-os.register_at_fork(after_in_child=_core.forget_threads)

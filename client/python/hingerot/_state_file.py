@@ -13,7 +13,7 @@ from ._errors import invalid
 
 _SIGNATURE, _VERSION = b"HRMD", 1
 _RECORD = struct.Struct("<BI")
-_FLAGS, _AXES, _DTYPE = 3, 137, 200
+_MAX_VALUE, _FLAGS, _AXES, _DTYPE = 2, 3, 137, 200
 _IS_BOOL, _CHANNEL_AXIS = 1, 2
 _LONGEST_DTYPE = 65536
 
@@ -26,7 +26,9 @@ def describe(shape: tuple[int, ...], packing: Packing, sample_type: int) -> byte
     is_picture = packing.axes == (0, 1) and len(shape) <= 3
     flags = ((packing.dtype.kind == "b") * _IS_BOOL
              | (is_picture and packing.others == (1,)) * _CHANNEL_AXIS)
-    records = {_FLAGS: bytes([flags])} if flags else {}
+    records = {_MAX_VALUE: struct.pack("<I", 1)} if flags & _IS_BOOL else {}
+    if flags:
+        records[_FLAGS] = bytes([flags])
     if not is_picture:
         records[_AXES] = struct.pack(f"<BB{len(shape)}Q", *packing.axes, *shape)
     if packing.dtype != _usual_dtype(flags, sample_type):
