@@ -46,3 +46,4 @@ dependencies:
   - pytest
   - pyyaml
   - scipy
+  - selenium

@@ -34,6 +34,8 @@ target_link_libraries(hingerot_transport
   PUBLIC hingerot_server_parts
   PRIVATE hingerot_rpc hingerot_proto ZLIB::ZLIB)
 
+add_subdirectory(web)
+
 # The service on a socket or in process: server/server.h.
 add_library(hingerot_server STATIC
   grpc/dispatcher.cc
@@ -42,7 +44,9 @@ add_library(hingerot_server STATIC
   grpc/tls.cc
   server.cc
 )
-target_link_libraries(hingerot_server PUBLIC hingerot_transport hingerot::grpc PRIVATE hingerot_stubs)
+target_link_libraries(hingerot_server
+  PUBLIC hingerot_transport hingerot::grpc
+  PRIVATE hingerot_stubs hingerot_web)
 
 set(health ${CMAKE_CURRENT_BINARY_DIR}/health.pb)
 add_custom_command(

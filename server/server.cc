@@ -10,6 +10,7 @@
 #include "server/grpc/grpc_port.h"
 #include "server/transport/address.h"
 #include "server/transport/runtime.h"
+#include "server/web/port.h"
 
 namespace hingerot::server {
 namespace {
@@ -45,9 +46,16 @@ class Service final : public Server {
         runtime_.secrets.Load({options.tls_cert_file, options.tls_key_file,
                                options.tls_client_ca_file, options.token_file}));
     // An address in use is better reported before the tables are built.
-    HINGEROT_RETURN_IF_ERROR(ProbeListenAddress(options.listen).status());
+    for (const std::string& address : {options.listen, options.web.listen}) {
+      if (!address.empty()) HINGEROT_RETURN_IF_ERROR(ProbeListenAddress(address).status());
+    }
     HINGEROT_RETURN_IF_ERROR(Preload(options.preload));
-    HINGEROT_ASSIGN_OR_RETURN(grpc_, GrpcPort::Listen(runtime_, options.listen));
+    HINGEROT_ASSIGN_OR_RETURN(grpc_, options.listen.empty()
+                                         ? GrpcPort::InProcess(runtime_)
+                                         : GrpcPort::Listen(runtime_, options.listen));
+    if (!options.web.listen.empty()) {
+      HINGEROT_ASSIGN_OR_RETURN(web_, WebPort::Listen(runtime_, options.web));
+    }
     runtime_.EnforceLimits();
     delay_ = std::chrono::seconds(options.shutdown_delay_seconds);
     grace_ = std::chrono::seconds(options.grace_seconds);
@@ -62,6 +70,7 @@ class Service final : public Server {
   }
 
   int port() const override { return grpc_->port(); }
+  int web_port() const override { return web_ ? web_->port() : 0; }
   std::shared_ptr<grpc::Channel> InProcessChannel() override { return grpc_->InProcessChannel(); }
   ServerStats Stats() const override { return runtime_.Stats(); }
   std::vector<Reloaded> Reload(bool forced) override { return runtime_.secrets.Reload(forced); }
@@ -89,7 +98,9 @@ class Service final : public Server {
     TellClientsToLeave();
     watchdog.WaitUntilIdle(start + delay_ + grace_);
     watchdog.CutAll(ShuttingDownError());
-    grpc_->Close(Clock::now() + farewell_);
+    const Clock::time_point end = Clock::now() + farewell_;
+    grpc_->Close(end);
+    if (web_) web_->Close(end);
   }
 
   // gRPC cancels a call that crosses its GOAWAY, and some clients read their socket only during a
@@ -102,10 +113,12 @@ class Service final : public Server {
       std::this_thread::sleep_for(hold * 4 / 5);
     }
     grpc_->StopAccepting();
+    if (web_) web_->StopAccepting();
   }
 
   Runtime runtime_;
   std::unique_ptr<GrpcPort> grpc_;
+  std::unique_ptr<WebPort> web_;  // May be null.
   // All are zero in process.
   Clock::duration delay_{};
   Clock::duration grace_{};

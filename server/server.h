@@ -13,6 +13,7 @@
 #include "hingerot/core/lattice.h"
 #include "server/capacity/limits.h"
 #include "server/transport/call_record.h"
+#include "server/web/options.h"
 
 namespace grpc {
 class Channel;
@@ -24,8 +25,9 @@ namespace hingerot::server {
 Limits DefaultLimits();
 
 struct ServerOptions {
-  // HOST:PORT, or [HOST]:PORT for IPv6. Port 0 picks a free one.
+  // HOST:PORT, or [HOST]:PORT for IPv6. Port 0 picks a free one. Empty: there is no gRPC port.
   std::string listen = "127.0.0.1:50051";
+  WebOptions web;
   Limits limits = DefaultLimits();
   // Threads that share the work of calls. 0: one for each processor that this process may use.
   uint32_t threads = 0;
@@ -54,7 +56,7 @@ class Server {
   // file, or an address that is in use.
   static absl::StatusOr<std::unique_ptr<Server>> Listen(const ServerOptions& options);
 
-  // Serves InProcessChannel alone, with no socket. It ignores the address, TLS and tokens, waits
+  // Serves InProcessChannel alone, with no socket. It ignores addresses, TLS and tokens, waits
   // for a stalled reader without limit, and gives no grace period.
   static absl::StatusOr<std::unique_ptr<Server>> InProcess(const ServerOptions& options = {});
 
@@ -63,6 +65,8 @@ class Server {
 
   // The port that Listen bound; 0 for InProcess.
   virtual int port() const = 0;
+  // Likewise for options.web.listen; 0 if there is none.
+  virtual int web_port() const = 0;
 
   // A channel to this server that uses no socket. It reaches the health service too.
   virtual std::shared_ptr<grpc::Channel> InProcessChannel() = 0;

@@ -39,14 +39,14 @@ void TuneMemory() {
 #endif
 }
 
-void WarnOfRisks(const ServerOptions& options, const ListenAddress& address) {
+void WarnOfRisks(const ServerOptions& options, bool loopback) {
   const bool encrypted = !options.tls_cert_file.empty();
   const bool guarded = !options.token_file.empty() || !options.tls_client_ca_file.empty();
-  if (!address.loopback && !encrypted) {
+  if (!loopback && !encrypted) {
     Log(LogLevel::kWarning,
         Line("listening beyond loopback without TLS: traffic can be read; see --tls-cert"));
   }
-  if (!address.loopback && !guarded) {
+  if (!loopback && !guarded) {
     Log(LogLevel::kWarning, Line("listening beyond loopback without authentication: anyone can "
                                  "call; see --token-file and --tls-client-ca"));
   }
@@ -75,6 +75,10 @@ void Announce(const ServerOptions& options, const ListenAddress& address, int po
 absl::Status Serve(Settings settings, const sigset_t& signals) {
   ServerOptions& options = settings.server;
   HINGEROT_ASSIGN_OR_RETURN(const ListenAddress address, ResolveListenAddress(options.listen));
+  std::optional<ListenAddress> web;
+  if (!options.web.listen.empty()) {
+    HINGEROT_ASSIGN_OR_RETURN(web, ResolveListenAddress(options.web.listen));
+  }
   std::unique_ptr<Metrics> metrics;
   if (!settings.metrics_listen.empty()) {
     HINGEROT_ASSIGN_OR_RETURN(metrics, Metrics::Listen(settings.metrics_listen, options.limits));
@@ -90,10 +94,16 @@ absl::Status Serve(Settings settings, const sigset_t& signals) {
   const absl::Cleanup unfollow = [&] {
     if (metrics) metrics->Follow(nullptr);
   };
-  WarnOfRisks(options, address);
+  WarnOfRisks(options, address.loopback && (!web || web->loopback));
   if (metrics) {
     metrics->Follow([&] { return server->Stats(); });
     Log(LogLevel::kInfo, Line("serving metrics").Text("address", metrics->address()));
+  }
+  if (web) {
+    const char* scheme = options.tls_cert_file.empty() ? "http://" : "https://";
+    Log(LogLevel::kInfo,
+        Line("serving gRPC-Web and the viewer")
+            .Text("address", absl::StrCat(scheme, web->host, ":", server->web_port(), "/")));
   }
   Announce(options, address, server->port());
   RunUntilStopped(*server, options, signals);

@@ -2,6 +2,7 @@
 
 #include <CLI/CLI.hpp>
 #include <cmath>
+#include <map>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/numbers.h"
@@ -17,6 +18,7 @@
 #include "hingerot/core/version.h"
 #include "server/capacity/admission.h"
 #include "server/transport/upload.h"
+#include "server/web/policy.h"
 
 namespace hingerot::server {
 namespace {
@@ -60,6 +62,13 @@ bool ParseTables(const std::string& text, std::vector<Disk>& disks) {
     if (!absl::SimpleAtoi(word, &radius) || radius < 1 || radius > kMaxRadius) return false;
     if (!corner) disks.push_back({radius, Lattice::kPixel});
     if (!pixel) disks.push_back({radius, Lattice::kCorner});
+  }
+  return true;
+}
+
+bool ParseOrigins(const std::string& text, std::vector<std::string>& origins) {
+  for (absl::string_view word : absl::StrSplit(text, absl::ByAnyChar(", "), absl::SkipEmpty())) {
+    if (!web::Policy::CanList(origins.emplace_back(word))) return false;
   }
   return true;
 }
@@ -152,6 +161,19 @@ void DeclareServing(Flags& flags, Settings& settings) {
   flags.Text("token-file", "FILE", server.token_file, "Bearer tokens to accept, one a line");
 }
 
+void DeclareWeb(Flags& flags, WebOptions& web) {
+  flags.Group("Web");
+  flags.Text("http-listen", "HOST:PORT", web.listen,
+             "Where to serve gRPC-Web and the viewer; off by default");
+  flags.Add("http-origins", "ORIGINS", "Other sites whose pages may call, or * for all",
+            "origins, such as https://example.com,http://localhost:5173",
+            [&web](const std::string& text) { return ParseOrigins(text, web.origins); });
+  flags.Number("http-max-connections", web.connections, 1, 100'000,
+               "The most connections open at once");
+  flags.Number("http-idle-seconds", web.idle_seconds, 1, kMaxSeconds,
+               "How long a connection may take to send a request's headers");
+}
+
 void DeclareLimits(Flags& flags, Limits& limits) {
   flags.Group("Limits");
   flags.Size("cache-memory", limits.cache_bytes, 0, kMaxMemoryBytes, "Budget of the hinge cache");
@@ -185,6 +207,22 @@ absl::Status FitRequestLimit(bool given, Limits& limits) {
                    support::FormatBytes(limits.call_memory_bytes)));
 }
 
+absl::Status CheckAddresses(const Settings& settings) {
+  const WebOptions& web = settings.server.web;
+  if (web.listen.empty() && !web.origins.empty()) {
+    return absl::InvalidArgumentError("--http-origins needs --http-listen");
+  }
+  std::map<std::string, const char*> taken;
+  for (const auto& [flag, address] :
+       {std::pair("--listen", settings.server.listen), std::pair("--http-listen", web.listen),
+        std::pair("--metrics-listen", settings.metrics_listen)}) {
+    if (address.empty() || address.ends_with(":0") || taken.emplace(address, flag).second) continue;
+    return absl::InvalidArgumentError(
+        absl::StrCat(taken[address], " and ", flag, " name the same address"));
+  }
+  return absl::OkStatus();
+}
+
 }  // namespace
 
 absl::StatusOr<std::optional<Settings>> ReadSettings(int argc, char** argv) {
@@ -194,6 +232,7 @@ absl::StatusOr<std::optional<Settings>> ReadSettings(int argc, char** argv) {
   app.set_version_flag("--version", "hingerot-server " + std::string(Version()));
   Flags flags(app);
   DeclareServing(flags, settings);
+  DeclareWeb(flags, settings.server.web);
   DeclareLimits(flags, settings.server.limits);
   try {
     app.parse(argc, argv);
@@ -204,10 +243,7 @@ absl::StatusOr<std::optional<Settings>> ReadSettings(int argc, char** argv) {
     return absl::InvalidArgumentError(error.what());
   }
   HINGEROT_RETURN_IF_ERROR(FitRequestLimit(app.count("--max-request") > 0, settings.server.limits));
-  const std::string& listen = settings.server.listen;
-  if (listen == settings.metrics_listen && !listen.ends_with(":0")) {
-    return absl::InvalidArgumentError("--listen and --metrics-listen name the same address");
-  }
+  HINGEROT_RETURN_IF_ERROR(CheckAddresses(settings));
   return settings;
 }
 

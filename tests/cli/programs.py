@@ -28,6 +28,13 @@ def wait_until(condition):
     return value
 
 
+def install_node_modules(folder):
+    installed = folder / "node_modules/.package-lock.json"
+    locked = folder / "package-lock.json"
+    if not installed.exists() or installed.stat().st_mtime < locked.stat().st_mtime:
+        run("npm", "ci", "--ignore-scripts", "--no-audit", "--no-fund", cwd=folder, patience=600)
+
+
 def vectors(name):
     lines = (SOURCE / "tests/vectors" / name).read_text().splitlines()
     return [line.split() for line in lines if not line.startswith("#")]

@@ -9,7 +9,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from programs import SOURCE, Hingerot, Server, environment, noise, run, wait_until
+from programs import (SOURCE, Hingerot, Server, environment, install_node_modules, noise, run,
+                      wait_until)
 
 PYTHON = SOURCE / "client/examples/python"
 NODE = SOURCE / "client/examples/node"
@@ -26,10 +27,7 @@ def stubs(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def node_modules():
-    installed = NODE / "node_modules/.package-lock.json"
-    locked = NODE / "package-lock.json"
-    if not installed.exists() or installed.stat().st_mtime < locked.stat().st_mtime:
-        run("npm", "ci", "--ignore-scripts", "--no-audit", "--no-fund", cwd=NODE, patience=600)
+    install_node_modules(NODE)
 
 
 def direct(**variables):

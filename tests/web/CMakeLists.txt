@@ -1,0 +1,2 @@
+hingerot_add_pytest(web_port_test port_test.py)
+hingerot_add_pytest(web_clients_test clients_test.py)
