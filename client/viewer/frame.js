@@ -50,6 +50,35 @@ function readShears(formula, width, height) {
   });
 }
 
+// The next two loops take most of a frame's time. Browsers compile them best as small functions.
+
+/**
+ * @param {Int32Array} moved One coordinate of some cells.
+ * @param {Int32Array} lines The other.
+ * @param {Int32Array} slides
+ * @param {number} first The line of the first slide.
+ */
+function slide(moved, lines, slides, first) {
+  for (let i = 0; i < moved.length; i++) moved[i] += slides[lines[i] - first];
+}
+
+/**
+ * @param {Uint32Array} sources Gets the source of each cell.
+ * @param {Int32Array} columns
+ * @param {Int32Array} rows
+ * @param {Float64Array} forms The three terms of x, and those of y.
+ * @param {Picture} picture
+ */
+function locate(sources, columns, rows, forms, { width, height }) {
+  const [x0, xPerColumn, xPerRow, y0, yPerColumn, yPerRow] = forms;
+  for (let i = 0; i < sources.length; i++) {
+    const x = x0 + xPerColumn * columns[i] + xPerRow * rows[i];
+    const y = y0 + yPerColumn * columns[i] + yPerRow * rows[i];
+    const inside = x >= 0 && x < width && y >= 0 && y < height;
+    sources[i] = inside ? (y | 0) * width + (x | 0) + 1 : 0;
+  }
+}
+
 export class Frame {
   /** The exact angle, as text. */
   angle = "0";
@@ -74,27 +103,19 @@ export class Frame {
 
   /** @param {Message} formula */
   applyFormula(formula) {
-    const { width, height, sources } = this;
-    const { width: pictureWidth, height: pictureHeight } = this.picture;
+    const { width, height, sources, picture } = this;
     const shears = readShears(formula, width, height);
-    const [x0, xPerColumn, xPerRow] = readForm(formula.message(2));
-    const [y0, yPerColumn, yPerRow] = readForm(formula.message(3));
+    const forms = Float64Array.of(...readForm(formula.message(2)), ...readForm(formula.message(3)));
     const upright = Int32Array.from({ length: width }, (_, column) => column);
     const columns = new Int32Array(width);
     const rows = new Int32Array(width);
-    for (let row = 0, cell = 0; row < height; row++) {
+    for (let row = 0; row < height; row++) {
       columns.set(upright);
       rows.fill(row);
       for (const { vertical, first, slides } of shears) {
-        const [lines, moved] = vertical ? [columns, rows] : [rows, columns];
-        for (let i = 0; i < width; i++) moved[i] += slides[lines[i] - first];
+        slide(vertical ? rows : columns, vertical ? columns : rows, slides, first);
       }
-      for (let i = 0; i < width; i++, cell++) {
-        const x = x0 + xPerColumn * columns[i] + xPerRow * rows[i];
-        const y = y0 + yPerColumn * columns[i] + yPerRow * rows[i];
-        const inside = x >= 0 && x < pictureWidth && y >= 0 && y < pictureHeight;
-        sources[cell] = inside ? (y | 0) * pictureWidth + (x | 0) + 1 : 0;
-      }
+      locate(sources.subarray(row * width, (row + 1) * width), columns, rows, forms, picture);
     }
   }
 
