@@ -75,9 +75,9 @@ Runner Leptonica(const ImageView& image, int degrees) {
   return {run, 1.0 * image.width * image.height};
 }
 
-// The every-hinge frames of the next two degrees, as deltas with their angles, from a new sweep.
+// The every-hinge frames of the next ten degrees, as deltas with their angles, from a new sweep.
 Runner Steps(const std::shared_ptr<Buffers>& buffers, int degrees) {
-  const Schedule schedule = {Angle::FromDegrees(degrees), Angle::FromDegrees(degrees + 2),
+  const Schedule schedule = {Angle::FromDegrees(degrees), Angle::FromDegrees(degrees + 10),
                              Schedule::EveryHinge{}};
   const auto play = [=] {
     const PictureOptions options = {.mode = Mode::kShear, .canvas = CanvasRule::kSame};

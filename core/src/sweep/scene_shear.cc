@@ -52,17 +52,15 @@ class ShearScene final : public Scene {
   void Rewrite(const shear::Lines& lines, std::span<const shear::Run> runs, size_t cells,
                uint8_t* frame, DeltaLog& log) const {
     log.Append(cells, 1, [&](auto writer) {
-      const shear::Pane source = lines.source, canvas = lines.canvas;
-      const uint8_t* const image = image_.data();
-      const uint8_t* const fill = plan_.layout.fill_pixel();
       for (const shear::Run run : runs) {
-        lines.ForEachCell(
-            run, [&, frame ](Point pixel, Point cell) __attribute__((always_inline)) {
-              const uint8_t* value =
-                  source.Contains(pixel) ? image + source.OffsetOf(pixel) * writer.bytes : fill;
-              const int64_t place = canvas.OffsetOf(cell);
-              writer.Overwrite(place, frame, value);
-            });
+        const shear::Range all = run.along;
+        shear::Range image = lines.Clip(run.family, run.line, /*margin=*/0).along;
+        if (image.empty()) image = {all.first, all.first - 1};
+        writer =
+            Copy<false>(lines, {run.family, run.line, {all.first, image.first - 1}}, frame, writer);
+        writer = Copy<true>(lines, {run.family, run.line, image}, frame, writer);
+        writer =
+            Copy<false>(lines, {run.family, run.line, {image.last + 1, all.last}}, frame, writer);
       }
       writer.EndFrame();
       return writer;
@@ -70,6 +68,22 @@ class ShearScene final : public Scene {
   }
 
  private:
+  // Rewrites a run that shows only the image, or only the fill. By itself, its loop has the
+  // registers.
+  template <bool kImage, class Writer>
+  [[gnu::noinline]] Writer Copy(const shear::Lines& lines, shear::Run run, uint8_t* frame,
+                                const Writer& start) const {
+    Writer writer = start;
+    const shear::Pane source = lines.source, canvas = lines.canvas;
+    const uint8_t* const from = kImage ? image_.data() : plan_.layout.fill_pixel();
+    lines.ForEachCell(
+        run, [&, frame ](Point pixel, Point cell) __attribute__((always_inline)) {
+          const int64_t offset = kImage ? source.OffsetOf(pixel) * writer.bytes : 0;
+          writer.Overwrite(canvas.OffsetOf(cell), frame, from + offset);
+        });
+    return writer;
+  }
+
   // A run can stay in a row or a column for two steps, but never in one cell.
   static size_t LongestRun(Canvas canvas) { return size_t{1} * canvas.width + canvas.height; }
 
