@@ -59,6 +59,31 @@ TEST(InnerCanvas, FollowsTheMiddleOfTheImageAboutAnyCenter) {
   }
 }
 
+TEST(InnerCanvas, CannotGrowOnTheLargestImagesAboutTheFarthestCenter) {
+  for (const int32_t height : {3, kMaxImageSide}) {
+    const Canvas source =
+        Canvas::Around({-2 * kMaxCenterOffset, -2 * kMaxCenterOffset}, kMaxImageSide, height);
+    for (const char* angle : {"30", "135", "-0.001"}) {
+      const model::Turn turn(angle);
+      const Canvas inner = InnerCanvas(source, A(angle)).value();
+      // The turned image is convex, so the corners speak for the rest.
+      const auto fits = [&](int32_t wider, int32_t taller) {
+        bool all = true;
+        for (const int32_t column : {-wider, inner.width - 1 + wider}) {
+          for (const int32_t row : {-taller, inner.height - 1 + taller}) {
+            const HalfPoint w = inner.PointAt(column, row);
+            const model::Xy z = turn.InverseMap({w.x, w.y});
+            all = all && source.CellAt({z[0], z[1]}) >= 0;
+          }
+        }
+        return all;
+      };
+      EXPECT_TRUE(fits(0, 0)) << height << " " << angle;
+      EXPECT_FALSE(fits(1, 0) || fits(0, 1)) << height << " " << angle;
+    }
+  }
+}
+
 TEST(FullTurnInnerCanvas, ShowsNoFillAtAnyAngleAndCannotGrow) {
   for (const Size size : {Size{9, 12}, {8, 10}, {7, 7}, {1, 1}, {2, 6}}) {
     const auto [width, height] = size;

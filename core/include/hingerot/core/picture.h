@@ -75,7 +75,8 @@ struct Picture {
   std::vector<uint8_t> pixels;
 };
 
-// Plans, allocates and draws.
+// Plans, allocates and draws. A size, or a far center in kShear mode, can make a vast picture of a
+// small image, and then this throws std::bad_alloc. To set a limit of your own, plan first.
 absl::StatusOr<Picture> Rotate(const ImageView& image, const Angle& angle,
                                const PictureOptions& options = {}, const Resources& resources = {});
 
