@@ -28,7 +28,6 @@ dependencies:
   # The command's codecs. It also needs the headers of stb, which the system must supply.
   - giflib
   - isa-l
-  - libexif
   - libjpeg-turbo
   - libpng
   - libtiff
@@ -46,4 +45,5 @@ dependencies:
   - pytest
   - pyyaml
   - scipy
+  - tifffile
   - selenium

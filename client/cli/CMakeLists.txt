@@ -1,10 +1,18 @@
 find_package(CLI11 CONFIG REQUIRED)
 
-# Apart from the program, so that a fuzzer can link it.
-add_library(hingerot_map_text STATIC commands/map_text.cc terminal/escape.cc)
-target_include_directories(hingerot_map_text PUBLIC ${PROJECT_SOURCE_DIR})
-target_link_libraries(hingerot_map_text PUBLIC absl::status absl::statusor absl::strings
-                                               absl::str_format)
+# Apart from the program, so that fuzzers can link it.
+add_library(hingerot_cli_text STATIC
+  terminal/errors.cc
+  terminal/escape.cc
+  text/angle_table.cc
+  text/map_text.cc
+  text/nearest.cc
+  text/saved_text.cc
+)
+target_include_directories(hingerot_cli_text
+  PUBLIC ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/core/include)
+target_link_libraries(hingerot_cli_text
+  PUBLIC absl::cord absl::status absl::statusor absl::strings absl::str_format)
 
 add_executable(hingerot
   command_line.cc
@@ -13,9 +21,12 @@ add_executable(hingerot
   commands/align_report.cc
   commands/hinges.cc
   commands/info.cc
+  commands/info_file.cc
   commands/locate.cc
   commands/map.cc
   commands/rotate.cc
+  commands/rotate_file.cc
+  commands/rotate_jobs.cc
   commands/sweep.cc
   main.cc
   options/option.cc
@@ -30,7 +41,6 @@ add_executable(hingerot
   service/results.cc
   service/session.cc
   service/source.cc
-  terminal/errors.cc
   terminal/interrupt.cc
   terminal/json.cc
   terminal/notes.cc
@@ -39,5 +49,5 @@ add_executable(hingerot
 # Code that runs once at start is better small and quick to compile.
 set_source_files_properties(command_line.cc PROPERTIES COMPILE_OPTIONS -O0)
 target_link_libraries(hingerot PRIVATE
-  hingerot_client hingerot_files hingerot_map_text hingerot_server hingerot_support
+  hingerot_cli_text hingerot_client hingerot_files hingerot_server hingerot_support
   hingerot_stb CLI11::CLI11 Threads::Threads)

@@ -8,6 +8,7 @@
 #include "absl/strings/str_join.h"
 #include "client/cli/terminal/errors.h"
 #include "client/cli/terminal/escape.h"
+#include "client/cli/text/nearest.h"
 #include "core/support/checked_option.h"
 #include "hingerot/core/version.h"
 
@@ -49,6 +50,17 @@ CLI::App* AddCommand(CLI::App& app, Command& command, Session& session) {
   return added;
 }
 
+// Among the commands of `app`, or else its options.
+std::string Suggestion(const CLI::App& app, const std::string& typed) {
+  std::vector<std::string> words;
+  for (const CLI::App* command : app.get_subcommands({})) words.push_back(command->get_name());
+  for (const CLI::Option* option : app.get_options()) {
+    for (const std::string& name : option->get_lnames()) words.push_back("--" + name);
+  }
+  const std::string nearest = NearestWord(typed.substr(0, typed.find('=')), words);
+  return nearest.empty() ? "" : "; did you mean " + nearest + "?";
+}
+
 // The parser checks for missing options before unknown ones, which hides a misspelling.
 absl::Status Explain(const CLI::App& app, const CLI::ParseError& error) {
   const std::vector<CLI::App*> chosen = app.get_subcommands();
@@ -57,12 +69,15 @@ absl::Status Explain(const CLI::App& app, const CLI::ParseError& error) {
   for (const std::string& extra : app.remaining(/*recurse=*/true)) {
     if (extra == "--") continue;
     const bool is_option = extra.size() > 1 && extra[0] == '-';
-    if (chosen.empty() && !is_option) return UsageError("unknown command " + Quote(extra) + help);
+    if (chosen.empty() && !is_option) {
+      return UsageError("unknown command " + Quote(extra) + Suggestion(app, extra) + help);
+    }
     if (is_option && !app.remaining().empty()) {
       return UsageError(Quote(extra) + " is not an option here: options follow the command" + help);
     }
-    return UsageError((is_option ? "unknown option " : "unexpected argument ") + Quote(extra) +
-                      help);
+    if (!is_option) return UsageError("unexpected argument " + Quote(extra) + help);
+    const CLI::App& command = chosen.empty() ? app : *chosen[0];
+    return UsageError("unknown option " + Quote(extra) + Suggestion(command, extra) + help);
   }
   if (chosen.empty()) return UsageError("a command is required" + help);
   const std::string message = error.what();
@@ -90,8 +105,18 @@ absl::StatusOr<Command*> ParseCommandLine(int argc, const char* const* argv,
       "  hingerot rotate photo.png -o turned.png --angle 30\n"
       "  hingerot sweep sprite.png -o spin.gif --frames 36\n"
       "  hingerot rotate --help");
+  std::vector<const char*> words(argv, argv + argc);
+  if (argc > 1 && words[1] == std::string("help")) {
+    if (argc > 2 && words[2][0] != '-' &&
+        app.get_subcommands([&](const CLI::App* command) { return command->check_name(words[2]); })
+            .empty()) {
+      return UsageError("unknown command " + Quote(words[2]) + Suggestion(app, words[2]));
+    }
+    words.erase(words.begin() + 1);
+    words.push_back("--help");
+  }
   try {
-    app.parse(argc, argv);
+    app.parse(argc, words.data());
   } catch (const CLI::Success& request) {
     app.exit(request);
     return nullptr;

@@ -33,6 +33,8 @@ def test_version_and_help(hingerot):
     for command in ["rotate", "sweep", "hinges", "map", "locate", "info", "health"]:
         assert f"\n  {command} " in hingerot("--help").decode()
         assert f"Examples:\n  hingerot {command} " in hingerot(f"{command} --help").decode()
+    assert hingerot("help") == hingerot("--help")
+    assert hingerot("help sweep") == hingerot("sweep --help")
 
 
 @pytest.mark.parametrize("command", ["rotate", "hinges", "map"])
@@ -62,10 +64,16 @@ def test_angles_as_people_type_them(hingerot, typed, meant):
 
 @pytest.mark.parametrize("line, cause", [
     ("", "a command is required"),
-    ("rotat", 'unknown command "rotat"'),
+    ("rotat", 'unknown command "rotat"; did you mean rotate?'),
+    ("help swep", "did you mean sweep?"),
     ("--tls info", "options follow the command"),
     (ROTATE, "--angle is required"),
-    (ROTATE + "--angel 3", 'unknown option "--angel"'),
+    (ROTATE + "--angel 3", 'unknown option "--angel"; did you mean --angle?'),
+    (ROTATE + "--angle 3 --centre=1,1", "did you mean --center?"),
+    (ROTATE + "--angle 3 --interpolation", '"--interpolation" (see'),
+    (ROTATE + "--angle 3 --size 4x4 --canvas same", "not both"),
+    (ROTATE + "--angle 3 --size 0x4", "--size: "),
+    ("info --server 127.0.0.1:", "no port"),
     (ROTATE + "--angle 3 --angle 4", "--angle takes exactly one value"),
     (ROTATE + "--angle 0.5rad", "--angle: "),
     (ROTATE + "--angle 1/0", "--angle: "),
@@ -102,6 +110,18 @@ def test_angles_as_people_type_them(hingerot, typed, meant):
 ])
 def test_a_wrong_command_line(hingerot, line, cause):
     hingerot.fails(2, cause, line)
+
+
+@pytest.mark.parametrize("name, value, status, cause", [
+    ("TLS", "on", 2, "HINGEROT_TLS"), ("TIMEOUT", "5s", 2, "HINGEROT_TIMEOUT"),
+    ("CONNECT_TIMEOUT", "0", 2, "HINGEROT_CONNECT_TIMEOUT"),
+    ("RETRIES", "-1", 2, "HINGEROT_RETRIES"), ("SERVER", "127.0.0.1:", 2, "no port"),
+    ("TLS_CA", "absent", 1, "absent"), ("CLIENT_TLS_CERT", "absent", 2, "together"),
+    ("CLIENT_TLS_KEY", "absent", 2, "together"), ("TOKEN_FILE", "absent", 1, "absent"),
+    ("TOKEN", "a\x01b", 1, "token"), ("TLS_SERVER_NAME", "wrong.test", 1, "127.0.0.1"),
+])
+def test_a_bad_variable_is_never_ignored(server, name, value, status, cause):
+    Hingerot(server.address).fails(status, cause, "info", env={"HINGEROT_" + name: value})
 
 
 def test_odd_text_stays_on_one_line(hingerot):

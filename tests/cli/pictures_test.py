@@ -216,20 +216,3 @@ def test_a_photograph_matches_the_definition(either):
         column, row = np.floor(point.real).astype(int) + 256, 255 - np.floor(point.imag).astype(int)
         inside = (column >= 0) & (column < 512) & (row >= 0) & (row < 512)
         assert_array_equal(frame, source[row % 512, column % 512] * inside[..., None])
-
-
-def test_many_inputs_go_into_one_folder(either):
-    Path("sub").mkdir()
-    for name in ["a.png", "sub/b.bmp"]:
-        Image.fromarray(noise(4, 6, 3)).save(name)
-    Path("bad.png").write_text("not a picture")
-    status, _, err = either.run("rotate a.png bad.png sub/b.bmp -o out --angle 90")
-    assert status == 1 and "bad.png" in err and "1 of 3 files failed" in err
-    assert sorted(path.name for path in Path("out").iterdir()) == ["a.png", "b.png"]
-    assert_array_equal(read("out/b.png"), np.rot90(noise(4, 6, 3)))
-    either("rotate a.png -o arrays/ --angle 90 --format npy")
-    assert_array_equal(np.load("arrays/a.npy"), read("out/a.png"))
-    either.fails(2, "both be written", "rotate sub/b.bmp out/b.png -o new --angle 90")
-    either.fails(2, "would be replaced", "rotate a.png sub/b.bmp -o . --angle 90")
-    either.fails(2, "must be a folder", "rotate a.png sub/b.bmp -o new.png --angle 90")
-    either.fails(2, "--angle", "rotate a.png sub/b.bmp -o new --angle wide")

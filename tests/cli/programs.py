@@ -12,6 +12,7 @@ import numpy as np
 SOURCE = Path(__file__).resolve().parents[2]
 BIN = Path(os.environ.get("HINGEROT_BUILD_DIR", SOURCE / "build")).resolve() / "bin"
 SHARED = Path(os.environ.get("HINGEROT_SHARED_DIR", SOURCE.parent / "shared")).resolve()
+CASES = SOURCE / "tests/cases"
 PATIENCE = 120  # Seconds: only a hang takes this long.
 
 
@@ -82,6 +83,13 @@ class Hingerot:
         assert (actual, out) == (status, b""), err
         assert re.fullmatch(r"hingerot: [^\x00-\x1f]+\n", err) and cause in err, err
         assert snapshot() == before
+
+    def peak_bytes(self, line):
+        """Expects success. Returns the most memory that the program held."""
+        with self.start(line) as process:
+            _, status, usage = os.wait4(process.pid, 0)
+            assert status == 0, process.stderr.read()
+        return usage.ru_maxrss * 1024
 
     def turn(self, array, options):
         np.save("in.npy", array)

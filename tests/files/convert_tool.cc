@@ -7,8 +7,7 @@
 #include <vector>
 
 #include "client/files/read.h"
-#include "client/files/sinks/frame_sink.h"
-#include "client/files/write.h"
+#include "client/files/sinks/sink.h"
 #include "hingerot/core/status_macros.h"
 #include "tests/support/netpbm_leaks.h"
 
@@ -20,20 +19,17 @@ absl::Status Run(const std::vector<std::string>& words, Notes& notes) {
   SinkOptions options;
   options.write.threads = 2;
   const bool sweep = words.size() == 4;
-  if (sweep) options.fps = std::stod(words[3]);
-  HINGEROT_ASSIGN_OR_RETURN(const Notes losses,
-                            sweep ? CheckFrameSink(words[1], picture.info, options)
-                                  : CheckWritable(words[1], picture.info));
-  notes.insert(notes.end(), losses.begin(), losses.end());
-  if (!sweep) return WritePicture(words[1], picture.info, picture.pixels, options.write);
-
-  HINGEROT_ASSIGN_OR_RETURN(const auto sink, OpenFrameSink(words[1], picture.info, options));
+  if (sweep) options.series = {.fps = std::stod(words[3]), .same_colors = true};
+  HINGEROT_ASSIGN_OR_RETURN(const auto sink, OpenSink(words[1], options));
+  HINGEROT_RETURN_IF_ERROR(sink->Describe(picture.info));
   std::string& pixels = picture.pixels;
-  for (int frames = std::stoi(words[2]); frames > 0; --frames) {
+  for (int frames = sweep ? std::stoi(words[2]) : 1; frames > 0; --frames) {
     HINGEROT_RETURN_IF_ERROR(sink->Write(pixels));
     pixels = pixels.substr(picture.info.row_bytes()) + pixels.substr(0, picture.info.row_bytes());
   }
-  return sink->Finish();
+  HINGEROT_RETURN_IF_ERROR(sink->Finish());
+  notes.Add(sink->notes());
+  return absl::OkStatus();
 }
 
 }  // namespace
@@ -44,7 +40,7 @@ int main(int argc, char** argv) {
   std::signal(SIGPIPE, SIG_IGN);
   hingerot::files::Notes notes;
   const absl::Status status = hingerot::files::Run({argv + 1, argv + argc}, notes);
-  if (!status.ok()) notes = {std::string(status.message())};
-  for (const std::string& note : notes) std::fprintf(stderr, "%s\n", note.c_str());
+  if (!status.ok()) (notes = {}).Add(std::string(status.message()));
+  for (const auto& note : notes) std::fprintf(stderr, "%s\n", note.text.c_str());
   return status.ok() ? 0 : 1;
 }

@@ -134,6 +134,8 @@ def test_twelve_bit_tiff_keeps_its_values():
     magick("in.pgm", "-depth", "12", "in.tif")
     array = np.array(Image.open("in.tif"))  # ImageMagick has rounded some.
     assert 2048 < array.max() < 4096 and np.array_equal(samples("in.tif"), array)
+    assert convert("in.tif", "out.tif") == "" and Image.open("out.tif").tag_v2[258] == (12,)
+    assert np.array_equal(Image.open("out.tif"), array)
     assert "values are kept" in convert("in.tif", "out.png")
     assert np.array_equal(Image.open("out.png"), array)
 
@@ -205,7 +207,7 @@ def test_npy_bool_and_later_versions():
     (np.zeros((2, 2), complex), "dtype '<c16'"),
     (np.zeros((2, 2), object), "dtype '|O'"),
     (np.zeros((2, 2), "u1,f4"), "structured"),
-    (np.zeros((3, 40, 40), "u1"), "last axis"),
+    (np.zeros((3, 4, 4097), "u1"), "last axis"),
     (np.zeros((1, 65536), "u1"), "65535"),
 ])
 def test_arrays_that_are_no_pictures(array, cause):

@@ -25,6 +25,7 @@ def smooth(height, width):
     (extension, dtype, channels) for extension, dtypes, counts in [
         ("png", "u1 u2", (1, 2, 3, 4)), ("tif", "u1 u2", (1, 2, 3, 4)),
         ("pam", "u1 u2", (1, 2, 3, 4)), ("pnm", "u1 u2", (1, 3)), ("webp", "u1", (3, 4)),
+        ("bmp", "u1", (1, 3, 4)),
     ] for dtype in dtypes.split() for channels in counts])
 def test_lossless_formats(extension, dtype, channels):
     array = noise(11, 13, channels, dtype=dtype)
@@ -83,7 +84,7 @@ def test_palette_and_indices_are_kept(extension):
     assert result.info.get("transparency") == extra.get("transparency")
 
 
-@pytest.mark.parametrize("extension", ["pbm", "pnm", "tif", "png"])
+@pytest.mark.parametrize("extension", ["pbm", "pnm", "tif", "png", "bmp"])
 def test_bilevel_stays_bilevel(extension):
     array = noise(5, 11) > 99
     np.save("in.npy", array)
@@ -170,6 +171,12 @@ def test_animated_png_is_lossless(name, shape):
     assert np.array_equal(seen, frames) and delays == [80] * 5 and notes == ""
 
 
+@pytest.mark.parametrize("name", ["a.apng", "a.gif", "a.webp"])
+def test_no_delay_is_so_short_that_browsers_slow_it(name):
+    _, notes = sweep(noise(9, 7, 3), name, fps=100)
+    assert "slowed" in notes and min(animation(name, "RGB")[1]) > 10
+
+
 def test_gif_of_few_colors_is_exact_and_keeps_time():
     array = noise(9, 7, 4) // 128 * 255
     frames, _ = sweep(array, "a.gif", 6, 30)
@@ -199,6 +206,10 @@ def test_video_of_odd_size_and_name(name):
     seen = np.frombuffer(raw, "u1").reshape(5, 34, 48, 3)[:, :33, :47]
     assert np.abs(seen.astype(int) - frames).mean() < 8
     assert sorted(os.listdir()) == sorted([name, "in.npy"])
+    stream = subprocess.run(["ffprobe", "-v", "error", "-show_streams", f"file:{name}"],
+                            check=True, stdout=subprocess.PIPE, text=True).stdout.split()
+    assert {"codec_name=" + ("h264" if name.endswith("mp4") else "vp9"), "color_space=bt709",
+            "color_primaries=bt709", "color_range=tv"} <= set(stream)
 
 
 def test_missing_or_failing_ffmpeg():
@@ -208,6 +219,8 @@ def test_missing_or_failing_ffmpeg():
     Path("ffmpeg").write_text("#!/bin/sh\necho 'no such encoder' >&2\nexit 1\n")
     Path("ffmpeg").chmod(0o755)
     assert "ffmpeg failed: no such encoder" in refusal("in.npy", "a.mp4", 3, 25, env=path)
+    Path("ffmpeg").write_text("#!/bin/sh\necho 'Unknown encoder' >&2\nexit 1\n")
+    assert "needs an ffmpeg with libx264" in refusal("in.npy", "a.mp4", 3, 25, env=path)
 
 
 @pytest.mark.parametrize("words", ["a.png", "a.jpg", "a.tif", "a.gif", "a.webp", "a.apng 3 25"])

@@ -2,8 +2,8 @@
 #include <cstring>
 #include <string>
 
-#include "client/cli/commands/map_text.h"
 #include "client/cli/terminal/escape.h"
+#include "client/cli/text/map_text.h"
 #include "core/support/utf8.h"
 #include "tests/fuzz/fuzz.h"
 
@@ -12,7 +12,7 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   const absl::StatusOr<std::string> pairs = ParseMapText(hingerot::testing::AsText(data, size));
   if (!pairs.ok()) {
     const std::string message(pairs.status().message());
-    FUZZ_CHECK(support::IsUtf8(message) && Escape(message) == message);
+    FUZZ_CHECK(hingerot::support::IsUtf8(message) && Escape(message) == message);
     return 0;
   }
   // What was read can be printed and read again.

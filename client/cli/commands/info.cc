@@ -1,8 +1,9 @@
-// hingerot info and hingerot health: questions about the server itself.
+// hingerot info and hingerot health: questions about the server itself, or about a file.
 #include <chrono>
 
 #include "absl/strings/str_cat.h"
 #include "client/cli/commands/command.h"
+#include "client/cli/commands/info_file.h"
 #include "client/cli/terminal/json.h"
 #include "client/files/os/output_file.h"
 #include "hingerot/core/status_macros.h"
@@ -46,12 +47,13 @@ class InfoCommand final : public Command {
  public:
   CommandSpec Describe() override {
     return {"info",
-            "Print the server's version, limits and cache, as JSON",
-            {},
-            {"hingerot info --server 127.0.0.1:50051"}};
+            "Describe a file, or else the server's version, limits and cache, as JSON",
+            {Text("FILE", "", "A picture or a saved state; - is standard input", path_)},
+            {"hingerot info photo.png", "hingerot info --server 127.0.0.1:50051"}};
   }
 
   absl::Status Run(Session& session) override {
+    if (!path_.empty()) return PrintFileInfo(path_, session);
     HINGEROT_ASSIGN_OR_RETURN(const client::Client client, session.Connect());
     HINGEROT_ASSIGN_OR_RETURN(const v1::GetInfoResponse info,
                               client.GetInfo(session.call_options()));
@@ -63,6 +65,9 @@ class InfoCommand final : public Command {
                         {"limits", LimitsJson(info.limits())},
                         {"cache", CacheJson(info.cache())}});
   }
+
+ private:
+  std::string path_;
 };
 
 class HealthCommand final : public Command {

@@ -1,12 +1,12 @@
 // hingerot locate: the hinges around an angle, a rotation map or some of its lines.
 #include "absl/strings/str_cat.h"
 #include "client/cli/commands/command.h"
-#include "client/cli/commands/map_text.h"
 #include "client/cli/options/paths.h"
 #include "client/cli/service/blame.h"
 #include "client/cli/terminal/errors.h"
 #include "client/cli/terminal/json.h"
-#include "client/files/read.h"
+#include "client/cli/text/map_text.h"
+#include "client/files/os/input_file.h"
 #include "hingerot/core/status_macros.h"
 
 namespace hingerot::cli {

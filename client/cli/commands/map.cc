@@ -8,6 +8,7 @@
 #include "client/cli/terminal/errors.h"
 #include "client/cli/terminal/interrupt.h"
 #include "client/cli/terminal/lines.h"
+#include "client/files/codecs/npy/header.h"
 #include "client/files/os/output_file.h"
 #include "client/files/write.h"
 #include "hingerot/core/status_macros.h"
@@ -45,12 +46,9 @@ absl::Status WriteText(const std::string& path, const client::MapStream& stream,
 }
 
 absl::Status WriteArray(const std::string& path, const client::MapStream& stream) {
-  constexpr size_t kHeaderBytes = 128;
-  std::string header("\x93NUMPY\x01\x00\x76\x00", 10);  // Version 1, and 0x76 more bytes.
-  absl::StrAppend(&header, "{'descr': '<i4', 'fortran_order': False, 'shape': (",
-                  stream.map().point_count(), ", 4), }");
-  header.resize(kHeaderBytes, ' ');
-  header.back() = '\n';
+  files::PictureInfo numbers;
+  numbers.sample_type = files::SampleType::kInt32;
+  const std::string header = files::WriteNpyHeader(numbers, {stream.map().point_count(), 4});
   return WritePairs(path, stream, header, [](const Pair& pair, files::OutputFile& output) {
     return output.Write({reinterpret_cast<const char*>(pair.data()), sizeof pair});
   });
@@ -73,7 +71,7 @@ class MapCommand final : public Command {
 
   absl::Status Run(Session& session) override {
     const std::string extension = files::Extension(output_);
-    for (const char* misleading : {"gif", "bmp", "apng", "svg", "pdf", "mp4", "webm", "hingerot"}) {
+    for (const char* misleading : {"gif", "apng", "svg", "pdf", "mp4", "webm", "hingerot"}) {
       if (extension != misleading) continue;
       return UsageError(absl::StrCat("a map cannot be written as .", extension,
                                      "; use .txt, .csv, .npy or .png"));
@@ -99,7 +97,7 @@ class MapCommand final : public Command {
  private:
   absl::Status Write(const client::MapStream& stream, const std::string& extension) const {
     if (extension == "npy") return WriteArray(output_, stream);
-    if (output_ != "-" && files::CheckPictureFormat(output_).ok()) {
+    if (!extension.empty() && files::CheckPictureFormat(output_).ok()) {
       return WriteMapPicture(output_, stream, static_cast<int>(radius_));
     }
     return WriteText(output_, stream, extension == "csv" ? ',' : extension == "tsv" ? '\t' : ' ');

@@ -15,10 +15,6 @@
 namespace hingerot::cli {
 namespace {
 
-absl::Status Expected(const std::string& what, const std::string& text) {
-  return absl::InvalidArgumentError(absl::StrCat("expected ", what, ", not ", Quote(text)));
-}
-
 bool ParseReal(absl::string_view text, double& value) {
   return absl::SimpleAtod(absl::StrReplaceAll(text, {{"\u2212", "-"}}), &value) &&
          std::isfinite(value);
@@ -36,6 +32,10 @@ std::function<absl::Status(const std::string&)> StoreWhole(T least, T& target) {
 }
 
 }  // namespace
+
+absl::Status Expected(const std::string& what, const std::string& text) {
+  return absl::InvalidArgumentError(absl::StrCat("expected ", what, ", not ", Quote(text)));
+}
 
 Option Required(Option option) {
   option.required = true;

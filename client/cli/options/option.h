@@ -25,6 +25,9 @@ struct Option {
   std::string variable = {};  // The environment variable that stands in for it, if any.
 };
 
+// The error of a `store` that got `text`.
+absl::Status Expected(const std::string& what, const std::string& text);
+
 Option Required(Option option);
 
 Option Flag(std::string names, std::string help, bool& target);

@@ -8,9 +8,11 @@
 #include <utility>
 
 #include "client/cli/terminal/errors.h"
+#include "core/support/machine.h"
 #include "hingerot/client/channel.h"
 #include "hingerot/core/status_macros.h"
 #include "server/server.h"
+#include "server/transport/upload.h"
 
 namespace hingerot::cli {
 namespace {
@@ -26,6 +28,16 @@ Option From(const char* variable, Option option) {
 
 std::chrono::milliseconds Milliseconds(double seconds) {
   return std::chrono::ceil<std::chrono::milliseconds>(Seconds(seconds));
+}
+
+// With one caller, only the machine limits the size of a call.
+server::ServerOptions InProcessOptions() {
+  server::ServerOptions options;
+  server::Limits& limits = options.limits;
+  limits.call_memory_bytes = support::UsableMemoryBytes() / 8 * 5;
+  limits.request_bytes =
+      std::min(server::kMaxRequestBytes, server::RequestBytesFor(limits.call_memory_bytes));
+  return options;
 }
 
 }  // namespace
@@ -80,7 +92,7 @@ absl::StatusOr<client::Client> Session::Connect() {
 absl::StatusOr<client::Client> Session::MakeClient() {
   if (connection_.address.empty()) {
     HINGEROT_ASSIGN_OR_RETURN(const std::shared_ptr<server::Server> server,
-                              server::Server::InProcess());
+                              server::Server::InProcess(InProcessOptions()));
     local_server_ = server;
     return client::AdoptChannel(server->InProcessChannel());
   }

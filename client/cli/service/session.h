@@ -28,6 +28,7 @@ class Session {
 
   const client::Canceller& canceller() const { return canceller_; }
 
+  bool is_in_process() const { return connection_.address.empty(); }
   // Whether responses stay on this machine.
   bool is_local() const;
 

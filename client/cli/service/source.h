@@ -1,36 +1,37 @@
 #pragma once
 
-#include <optional>
+#include <cstdint>
+#include <memory>
 #include <string>
-#include <utility>
 
 #include "absl/status/statusor.h"
-#include "client/cli/service/images.h"
-#include "client/files/pixels/picture.h"
-#include "hingerot/v1/rotation.pb.h"
+#include "client/cli/service/session.h"
+#include "client/files/read.h"
 
 namespace hingerot::cli {
 
-// A picture or a state, read and ready to go into a request.
+inline constexpr char kStateExtension[] = "hingerot";
+
+// An open file of pictures, or a saved state. Errors name it.
 struct Source {
-  std::optional<files::Picture> picture;
-  std::string state;  // Used when there is no picture.
-  v1::PictureOptions options;
+  // Tells the two apart by content.
+  static absl::StatusOr<Source> Open(const std::string& path);
 
-  // For a RotateRequest or a StreamFramesRequest. Leaves the pixels or the state empty.
-  template <typename Request>
-  void MoveInto(Request& request) {
-    *request.mutable_options() = options;
-    if (picture) {
-      *request.mutable_image() = ToImage({picture->info, std::move(picture->pixels)});
-    } else {
-      request.set_state(std::move(state));
-    }
-  }
+  bool is_state() const { return format == nullptr; }
 
-  // One layer of the server's answer, with the metadata of the picture or else that of the state.
-  absl::StatusOr<files::PictureInfo> Describe(const v1::PictureInfo& answer,
-                                              const std::string& state_metadata) const;
+  // For pictures.
+  absl::StatusOr<files::PageReader> OpenPages(const files::ReadOptions& options);
+  absl::StatusOr<files::Picture> Read(files::PageReader& reader, uint64_t page);
+
+  // For a state, which only the service reads: its original picture, and the center in that.
+  absl::StatusOr<files::PictureInfo> DescribeState(Session& session,
+                                                   v1::Center* center = nullptr) const;
+
+  std::string path;
+  std::unique_ptr<files::InputFile> file = {};
+  const files::Format* format = nullptr;
+  std::string state = {};
+  files::Notes notes = {};  // What has been dropped or changed since it was opened.
 };
 
 }  // namespace hingerot::cli

@@ -5,10 +5,13 @@
 namespace hingerot::files {
 
 void PackBits(const uint8_t* samples, size_t count, int bits, uint8_t* packed) {
-  std::fill_n(packed, (count * bits + 7) / 8, 0);
-  for (size_t i = 0, bit = 0; i < count; ++i, bit += bits) {
-    packed[bit / 8] |= samples[i] << (8 - bits - bit % 8);
+  uint32_t window = 0;
+  int held = 0;
+  for (size_t i = 0; i < count; ++i) {
+    window = window << bits | (bits > 8 ? Load<uint16_t>(samples + 2 * i) : samples[i]);
+    for (held += bits; held >= 8; held -= 8) *packed++ = window >> (held - 8);
   }
+  if (held > 0) *packed = window << (8 - held);
 }
 
 void SwapBytes(uint8_t* samples, size_t bytes, int sample_bytes) {

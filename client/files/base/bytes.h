@@ -32,6 +32,12 @@ void Append(std::string& to, const T& value) {
   to.append(View(&value, sizeof value));
 }
 
+inline uint32_t LoadBigEndian(const char* from, int bytes = 4) {
+  uint32_t value = 0;
+  while (bytes-- > 0) value = value << 8 | static_cast<uint8_t>(*from++);
+  return value;
+}
+
 inline void AppendBigEndian(std::string& to, uint32_t value, int bytes = 4) {
   while (bytes-- > 0) to.push_back(static_cast<char>(value >> (8 * bytes)));
 }

@@ -6,6 +6,7 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/escaping.h"
+#include "hingerot/core/errors.h"
 
 namespace hingerot::files {
 
@@ -25,12 +26,20 @@ std::string Excerpt(std::string_view text) {
 
 absl::Status About(std::string_view path, const absl::Status& status) {
   if (status.ok()) return status;
-  return {status.code(), Cat(Quoted(path), ": ", status.message())};
+  return Reworded(status, Cat(Quoted(path), ": ", status.message()));
 }
 
 absl::Status SystemError(int error, std::string_view action) {
   return {error == EINTR ? absl::StatusCode::kCancelled : absl::ErrnoToStatusCode(error),
           Cat("cannot ", action, ": ", std::generic_category().message(error))};
+}
+
+std::string ListOf(const std::vector<std::string>& things, std::string_view last) {
+  std::string list;
+  for (size_t i = 0; i < things.size(); ++i) {
+    list += Cat(i == 0 ? "" : i + 1 < things.size() ? ", " : last, things[i]);
+  }
+  return list;
 }
 
 std::string Lowercase(std::string_view text) {

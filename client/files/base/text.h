@@ -3,6 +3,7 @@
 
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "absl/status/status.h"
 #include "absl/strings/str_cat.h"
@@ -37,6 +38,8 @@ absl::Status About(std::string_view path, const absl::Status& status);
 // From errno: "cannot write 'a.png': No space left on device".
 absl::Status SystemError(int error, std::string_view action);
 
+// "a, b and c".
+std::string ListOf(const std::vector<std::string>& things, std::string_view last = " and ");
 std::string Lowercase(std::string_view text);
 std::string_view Trim(std::string_view text);
 

@@ -1,25 +1,48 @@
 // The decoders, one for each format, and what they share.
 #pragma once
 
+#include <array>
 #include <cstdint>
+#include <memory>
+#include <optional>
 #include <string_view>
 
 #include "absl/status/status.h"
 #include "client/files/base/bytes.h"
 #include "client/files/base/text.h"
+#include "client/files/os/input_file.h"
 #include "client/files/pixels/picture.h"
 
 namespace hingerot::files {
 
-// One file being decoded.
+struct ReadOptions {
+  // A page of more bytes is refused, before its pixels are allocated.
+  uint64_t max_bytes = kDefaultMaxBytes;
+  // The caller will keep every page. The frames of an animation are then all of one kind, and the
+  // tags of a stack stay as they are.
+  bool all_pages = false;
+  // Which axes of an array are its rows and columns, as NumPy counts them. Default: 0 and 1.
+  std::optional<std::array<int, 2>> axes = std::nullopt;
+  // Puts all the other axes into the pixel, if they fit, so that the array is one page.
+  bool folds_axes = false;
+};
+
+// What a file holds as a whole.
+struct Contents {
+  uint64_t pages = 1;
+  std::optional<uint32_t> plays = std::nullopt;  // Of an animation; 0 is forever.
+  bool has_poster = false;  // The first page stands in for the animation, and is no part of it.
+};
+
+// One file being opened, or one of its pages being decoded.
 struct Decoding {
   std::string_view format;  // For messages.
-  std::string_view bytes;
-  uint64_t max_bytes = 0;
+  InputFile& file;
+  const ReadOptions& options;
+  Notes& notes;
 
-  Picture picture;
+  Picture picture = {};
   int orientation = 1;  // As in TIFF and Exif. The caller applies it.
-  Notes notes;
 
   Metadata& metadata() { return picture.info.metadata; }
   uint8_t* row(size_t y) { return MutableBytes(picture.pixels) + y * picture.info.row_bytes(); }
@@ -33,23 +56,40 @@ struct Decoding {
   void AddPaletteEntry(uint8_t red, uint8_t green, uint8_t blue, uint8_t alpha = 255);
   // Ignores values that say nothing.
   void SetResolution(double x, double y, ResolutionUnit unit);
-  // Takes the orientation, and the resolution if there is none yet.
-  void ReadExif(std::string_view exif);
-  // Notes that only the first of `count` pages or frames was read, if there are more.
-  void NoteFirstOf(uint64_t count, std::string_view things);
 
   absl::Status CutOff() const;
   absl::Status Damaged(std::string_view cause) const;
   absl::Status Unsupported(std::string_view feature) const;
 };
 
-absl::Status DecodeBmp(Decoding& d);
-absl::Status DecodeGif(Decoding& d);
-absl::Status DecodeJpeg(Decoding& d);
-absl::Status DecodeNpy(Decoding& d);
-absl::Status DecodePng(Decoding& d);
-absl::Status DecodePnm(Decoding& d);
-absl::Status DecodeTiff(Decoding& d);
-absl::Status DecodeWebp(Decoding& d);
+// Every call gets the same file and options.
+class Decoder {
+ public:
+  virtual ~Decoder() = default;
+
+  // Counts the pages. The default serves formats that have one.
+  virtual absl::Status Open(Decoding& /*d*/, Contents& /*contents*/) { return absl::OkStatus(); }
+  // Pages are asked for in increasing order.
+  virtual absl::Status Read(uint64_t page, Decoding& d) = 0;
+};
+
+// For a format of one picture, whose library wants all the file's `bytes`.
+template <absl::Status (*kDecode)(std::string_view bytes, Decoding& d)>
+class WholeFileDecoder final : public Decoder {
+  absl::Status Read(uint64_t /*page*/, Decoding& d) override {
+    std::string storage;
+    HINGEROT_ASSIGN_OR_RETURN(const std::string_view bytes, d.file.All(storage));
+    return kDecode(bytes, d);
+  }
+};
+
+absl::Status DecodeBmp(std::string_view bytes, Decoding& d);
+absl::Status DecodeJpeg(std::string_view bytes, Decoding& d);
+absl::Status DecodePnm(std::string_view bytes, Decoding& d);
+std::unique_ptr<Decoder> MakeGifDecoder();
+std::unique_ptr<Decoder> MakeNpyDecoder();
+std::unique_ptr<Decoder> MakePngDecoder();
+std::unique_ptr<Decoder> MakeTiffDecoder();
+std::unique_ptr<Decoder> MakeWebpDecoder();
 
 }  // namespace hingerot::files

@@ -5,6 +5,7 @@
 #include <mutex>
 
 #include "absl/cleanup/cleanup.h"
+#include "absl/strings/str_split.h"
 #include "client/files/codecs/catch_jump.h"
 #include "client/files/codecs/decode.h"
 #include "client/files/codecs/encode.h"
@@ -43,24 +44,45 @@ void CopyRow(const pam& header, const tuple* row, uint8_t* to) {
   }
 }
 
-absl::Status EmitRows(const std::string& header, const Encoding& e) {
-  HINGEROT_RETURN_IF_ERROR(e.emit(header));
-  if (e.info.sample_type == SampleType::kUint8) return e.emit(e.pixels);
+void ReadComments(std::string_view header, Tags& tags) {
+  for (size_t at = 0; (at = header.find('#', at)) != std::string_view::npos;) {
+    const std::string_view line = header.substr(at, header.find_first_of("\r\n", at) - at);
+    tags.comments.emplace_back(Trim(line.substr(1)));
+    at += line.size();
+  }
+}
+
+// The first lines of a file. libnetpbm reads those of a PAM into 256 bytes.
+std::string Start(char kind, const Encoding& e) {
+  std::string start = {'P', kind, '\n'};
+  for (const std::string& comment : e.info.metadata.tags.comments) {
+    for (const auto line :
+         absl::StrSplit(comment, absl::ByAnyChar({"\r\n\0", 3}), absl::SkipEmpty())) {
+      for (const auto piece : absl::StrSplit(line, absl::ByLength(250)))
+        start += Cat("# ", piece, "\n");
+    }
+  }
+  return start;
+}
+
+absl::Status EmitRows(const std::string& header, const Encoding& e, const Target& to) {
+  HINGEROT_RETURN_IF_ERROR(to.file.Write(header));
+  if (e.info.sample_type == SampleType::kUint8) return to.file.Write(e.pixels);
   std::string row;
   for (int y = 0; y < e.info.height; ++y) {
     row = View(e.row(y), e.info.row_bytes());
     SwapBytes(MutableBytes(row), row.size(), 2);
-    HINGEROT_RETURN_IF_ERROR(e.emit(row));
+    HINGEROT_RETURN_IF_ERROR(to.file.Write(row));
   }
   return absl::OkStatus();
 }
 
 }  // namespace
 
-absl::Status DecodePnm(Decoding& d) {
+absl::Status DecodePnm(std::string_view bytes, Decoding& d) {
   // libnetpbm wants white space after the last number of a plain file, and editors omit it.
-  const std::string plain = d.bytes[1] <= '3' ? Cat(d.bytes, "\n") : "";
-  const std::string_view bytes = plain.empty() ? d.bytes : plain;
+  const std::string plain = bytes.size() < 2 || bytes[1] <= '3' ? Cat(bytes, "\n") : "";
+  if (!plain.empty()) bytes = plain;
   FILE* file = fmemopen(const_cast<char*>(bytes.data()), bytes.size(), "rb");
   if (file == nullptr) return SystemError(errno, "read the PNM file");
 
@@ -84,9 +106,12 @@ absl::Status DecodePnm(Decoding& d) {
   // The fields that we want filled. PAM_STRUCT_SIZE finds the same through a null pointer.
   constexpr int kHeaderBytes = offsetof(pam, tuple_type) + sizeof header.tuple_type;
   if (!CatchJump(jump, [&] { pnm_readpaminit(file, &header, kHeaderBytes); })) return failure();
+  const SampleType type = header.maxval > 255 ? SampleType::kUint16 : SampleType::kUint8;
   HINGEROT_RETURN_IF_ERROR(
-      d.Allocate(header.width, header.height, header.depth,
-                 header.maxval > 255 ? SampleType::kUint16 : SampleType::kUint8));
+      CheckSize(header.width, header.height, header.depth, type, d.options.max_bytes));
+  if (uint64_t{header.depth} * header.width * header.height / 8 > bytes.size()) return d.CutOff();
+  HINGEROT_RETURN_IF_ERROR(d.Allocate(header.width, header.height, header.depth, type));
+  ReadComments(bytes.substr(0, std::ftell(file)), d.metadata().tags);
   const auto read_rows = [&] {
     row = pnm_allocpamrow(&header);
     for (int y = 0; y < header.height; ++y) {
@@ -97,43 +122,44 @@ absl::Status DecodePnm(Decoding& d) {
   if (!CatchJump(jump, read_rows)) return failure();
   ReadColorModel(header, d);
   if (Trim(bytes.substr(std::ftell(file))).starts_with('P')) {
-    d.notes.push_back("only the first of several pictures is used");
+    d.notes.Add("only the first of several pictures is used", Loss::kPages);
   }
   return absl::OkStatus();
 }
 
-absl::Status EncodePbm(const Encoding& e) {
-  HINGEROT_RETURN_IF_ERROR(e.emit(Cat("P4\n", e.info.width, " ", e.info.height, "\n")));
+absl::Status EncodePbm(const Encoding& e, const Target& to) {
+  HINGEROT_RETURN_IF_ERROR(
+      to.file.Write(Cat(Start('4', e), e.info.width, " ", e.info.height, "\n")));
   std::string row;
   std::string packed((e.info.width + 7) / 8, '\0');
   for (int y = 0; y < e.info.height; ++y) {
     row = View(e.row(y), e.info.width);
     for (char& sample : row) sample ^= 1;  // In PBM, 1 is black.
     PackBits(Bytes(row), row.size(), 1, MutableBytes(packed));
-    HINGEROT_RETURN_IF_ERROR(e.emit(packed));
+    HINGEROT_RETURN_IF_ERROR(to.file.Write(packed));
   }
   return absl::OkStatus();
 }
 
-absl::Status EncodePgmOrPpm(const Encoding& e) {
-  return EmitRows(Cat(e.info.channels == 1 ? "P5\n" : "P6\n", e.info.width, " ", e.info.height,
+absl::Status EncodePgmOrPpm(const Encoding& e, const Target& to) {
+  return EmitRows(Cat(Start(e.info.channels == 1 ? '5' : '6', e), e.info.width, " ", e.info.height,
                       "\n", e.info.max_value(), "\n"),
-                  e);
+                  e, to);
 }
 
-absl::Status EncodePnm(const Encoding& e) {
-  return e.info.channels == 1 && e.info.max_value() == 1 ? EncodePbm(e) : EncodePgmOrPpm(e);
+absl::Status EncodePnm(const Encoding& e, const Target& to) {
+  return e.info.channels == 1 && e.info.max_value() == 1 ? EncodePbm(e, to) : EncodePgmOrPpm(e, to);
 }
 
-absl::Status EncodePam(const Encoding& e) {
+absl::Status EncodePam(const Encoding& e, const Target& to) {
   const int colors = e.info.color_channels();
-  return EmitRows(Cat("P7\nWIDTH ", e.info.width, "\nHEIGHT ", e.info.height, "\nDEPTH ",
+  return EmitRows(Cat(Start('7', e), "WIDTH ", e.info.width, "\nHEIGHT ", e.info.height, "\nDEPTH ",
                       e.info.channels, "\nMAXVAL ", e.info.max_value(), "\nTUPLTYPE ",
                       colors == 1   ? "GRAYSCALE"
                       : colors == 3 ? "RGB"
                                     : "CMYK",
                       e.info.alpha() != Alpha::kNone ? "_ALPHA" : "", "\nENDHDR\n"),
-                  e);
+                  e, to);
 }
 
 }  // namespace hingerot::files

@@ -155,14 +155,21 @@ absl::Status OutputFile::NameTemporary() {
 }
 
 absl::Status OutputFile::Write(std::string_view bytes) {
-  if (buffer_.size() + bytes.size() > kBufferBytes) HINGEROT_RETURN_IF_ERROR(Flush());
-  if (bytes.size() >= kBufferBytes) return Send(bytes);
+  size_ += bytes.size();
+  if (!holds_ && buffer_.size() + bytes.size() > kBufferBytes) {
+    HINGEROT_RETURN_IF_ERROR(Flush());
+    if (bytes.size() >= kBufferBytes) return Send(bytes);
+  }
   buffer_ += bytes;
   return absl::OkStatus();
 }
 
 absl::Status OutputFile::WriteAt(uint64_t offset, std::string_view bytes) {
   if (!seekable()) return Failure(ESPIPE);
+  if (const uint64_t sent = size_ - buffer_.size(); offset >= sent) {
+    buffer_.replace(offset - sent, bytes.size(), bytes);
+    return absl::OkStatus();
+  }
   HINGEROT_RETURN_IF_ERROR(Flush());
   if (lseek(descriptor_, static_cast<off_t>(offset), SEEK_SET) < 0) return Failure(errno);
   HINGEROT_RETURN_IF_ERROR(Send(bytes));
@@ -171,7 +178,7 @@ absl::Status OutputFile::WriteAt(uint64_t offset, std::string_view bytes) {
 
 absl::Status OutputFile::Commit() {
   HINGEROT_RETURN_IF_ERROR(Flush());
-  if (!seekable()) return absl::OkStatus();
+  if (target_.empty()) return absl::OkStatus();
   // Without this, a power cut could lose the old contents along with the new.
   if (replaces_ && fdatasync(descriptor_) != 0 && errno != EINVAL) return Failure(errno);
   HINGEROT_RETURN_IF_ERROR(NameTemporary());
@@ -193,10 +200,11 @@ absl::Status OutputFile::Send(std::string_view bytes) {
   return error == 0 ? absl::OkStatus() : Failure(error);
 }
 
-absl::Status OutputFile::Failure(int error) const {
+absl::Status OutputFile::Failure(int error) {
   absl::Status status =
       SystemError(error, path_ == "-" ? "write to standard output" : "write " + Quoted(path_));
   if (error == EPIPE) status.SetPayload(kClosedPipe, absl::Cord());
+  status_.Update(status);
   return status;
 }
 

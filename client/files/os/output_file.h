@@ -34,7 +34,12 @@ class OutputFile {
   absl::Status WriteAt(uint64_t offset, std::string_view bytes);
   absl::Status Commit();
 
-  bool seekable() const { return !target_.empty(); }
+  // Makes a pipe seekable, by holding all its bytes until Commit. Call it before writing.
+  void RequireSeeking() { holds_ = target_.empty(); }
+  bool seekable() const { return holds_ || !target_.empty(); }
+  uint64_t size() const { return size_; }
+  // The first failure of a write.
+  const absl::Status& status() const { return status_; }
   // For another process to write through.
   int descriptor() const { return descriptor_; }
 
@@ -47,14 +52,17 @@ class OutputFile {
   absl::Status NameTemporary();
   absl::Status Flush();
   absl::Status Send(std::string_view bytes);
-  absl::Status Failure(int error) const;
+  absl::Status Failure(int error);
 
   std::string path_;       // As the user gave it.
   std::string target_;     // With links followed. Empty when writing directly.
   std::string temporary_;  // Empty while the temporary file has no name.
   std::vector<std::string> made_folders_;
   std::string buffer_;
+  absl::Status status_;
+  uint64_t size_ = 0;
   int descriptor_ = -1;
+  bool holds_ = false;
   bool replaces_ = false;
 };
 

@@ -15,13 +15,6 @@
 
 namespace hingerot::files {
 
-void Descriptor::Reset(int number) {
-  if (number_ >= 0) close(number_);
-  number_ = number;
-}
-
-std::string Descriptor::Path() const { return Cat("/proc/self/fd/", number_); }
-
 bool IsInstalled(const std::string& program) {
   const char* path = std::getenv("PATH");
   for (const absl::string_view folder :

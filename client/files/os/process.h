@@ -8,25 +8,9 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "client/files/os/descriptor.h"
 
 namespace hingerot::files {
-
-// Owns a file descriptor.
-class Descriptor {
- public:
-  explicit Descriptor(int number = -1) : number_(number) {}
-  Descriptor(const Descriptor&) = delete;
-  Descriptor& operator=(const Descriptor&) = delete;
-  ~Descriptor() { Reset(); }
-
-  int get() const { return number_; }
-  void Reset(int number = -1);
-  // A path that opens the same file again, from its start.
-  std::string Path() const;
-
- private:
-  int number_;
-};
 
 // Whether `program` is on the PATH.
 bool IsInstalled(const std::string& program);

@@ -5,6 +5,7 @@
 
 #include "client/files/base/bytes.h"
 #include "client/files/base/text.h"
+#include "hingerot/core/errors.h"
 
 namespace hingerot::files {
 namespace {
@@ -32,6 +33,14 @@ int ExtraChannels(const PictureInfo& info) {
   return info.channels - info.color_channels() - (info.alpha() != Alpha::kNone ? 1 : 0);
 }
 
+// Judged by the profile's header: its length, its color space and its signature.
+bool HasMatchingProfile(const PictureInfo& info) {
+  const std::string_view profile = info.metadata.icc_profile;
+  return profile.size() >= 132 && LoadBigEndian(profile.data()) == profile.size() &&
+         profile.substr(16, 4) == (info.color_model() == ColorModel::kGray ? "GRAY" : "RGB ") &&
+         profile.substr(36, 4) == "acsp";
+}
+
 // Works out, step by step, what a picture becomes in a format.
 class Planner {
  public:
@@ -40,9 +49,10 @@ class Planner {
 
   absl::Status Plan() {
     if (std::max(to.width, to.height) > format_.max_side) {
-      return Invalid(format_.name, " holds at most ", format_.max_side,
-                     " pixels a side, and the picture is ", to.width, "x", to.height,
-                     "; write .png or .tif");
+      return Blame(Invalid(format_.name, " holds at most ", format_.max_side,
+                           " pixels a side, and the picture is ", to.width, "x", to.height,
+                           "; write .png or .tif"),
+                   {reasons::kTooLarge});
     }
     if (format_.has(kHoldsOnlySamples)) {
       if (!to.metadata.palette.empty()) Note("has no palette, so the indices are written alone");
@@ -52,9 +62,11 @@ class Planner {
       HINGEROT_RETURN_IF_ERROR(FitColors());
       HINGEROT_RETURN_IF_ERROR(FitRange());
     }
-    FitTags();
-    if (format_.has(kHoldsOnly256Colors)) NoteFewColors();
-    if (!format_.caveat.empty()) Note(format_.caveat);
+    FitColorSpace();
+    if (!format_.lossless_choice.empty()) {
+      Note(Cat("is lossy, so the values change; ", format_.lossless_choice, " keeps them"),
+           Loss::kFidelity);
+    }
     return absl::OkStatus();
   }
 
@@ -63,7 +75,9 @@ class Planner {
   bool keeps_values = false;  // Though the range widens.
 
  private:
-  void Note(std::string_view text) { notes.push_back(Cat(format_.name, " ", text)); }
+  void Note(std::string_view text, Loss loss = Loss::kValues) {
+    notes.Add(Cat(format_.name, " ", text), loss);
+  }
 
   absl::Status Refuse(std::string_view what, std::string_view advice) const {
     return Invalid(format_.name, " cannot hold ", what, " without changing the values; write ",
@@ -124,7 +138,11 @@ class Planner {
     const uint64_t max = to.max_value();
     const bool low_bits = max == 1 || max == 3 || max == 15;
     const bool indices = !to.metadata.palette.empty();
-    if (format_.has(kHoldsAnyRange) ||
+    // TIFF holds any number of bits. Few programs read them, so only a TIFF's own page keeps them.
+    const bool own_bits = format_.has(kHoldsTiffTags) && !to.metadata.tags.tiff.empty() &&
+                          std::has_single_bit(max + 1) &&
+                          (max > 255) == (to.sample_type == SampleType::kUint16);
+    if (format_.has(kHoldsAnyRange) || own_bits ||
         (low_bits && to.channels == 1 && format_.has(kHoldsLowBits))) {
       SetRange(max);
     } else if (max > 255 && !format_.has(kHolds16Bits)) {
@@ -137,7 +155,8 @@ class Planner {
       keeps_values = format_.has(kHolds16Bits) && !low_bits && !HasTransparency(from_) &&
                      to.channels == from_.channels && to.sample_type == from_.sample_type;
       Note(Cat("has no range of 0 to ", max, " for this picture, so the values are ",
-               keeps_values ? "kept, in a range of 0 to " : "scaled to 0 to ", to.max_value()));
+               keeps_values ? "kept, in a range of 0 to " : "scaled to 0 to ", to.max_value()),
+           Loss::kNone);
     }
     return absl::OkStatus();
   }
@@ -148,26 +167,16 @@ class Planner {
     to.metadata.max_value = max == 255 || max == 65535 ? 0 : max;
   }
 
-  void NoteFewColors() {
-    const std::vector<PaletteEntry>& palette = to.metadata.palette;
-    if (palette.empty() && (from_.channels > 1 || HasTransparency(from_))) {
-      Note("has 256 colors a frame, so any more are approximated; .png keeps them");
-    }
-    const auto translucent = [](const PaletteEntry& e) { return e[3] != 0 && e[3] != 65535; };
-    if (from_.alpha() != Alpha::kNone || std::any_of(palette.begin(), palette.end(), translucent)) {
-      Note("has no partial transparency, so alpha is rounded");
-    }
-    if (std::count_if(palette.begin(), palette.end(), [](const auto& e) { return e[3] < 32768; }) >
-        1) {
-      Note("has one transparent index, so the transparent entries are merged");
-    }
-  }
-
-  void FitTags() {
+  void FitColorSpace() {
     Metadata& m = to.metadata;
     if (!from_.metadata.icc_profile.empty() &&
         (m.icc_profile.empty() || !format_.has(kHoldsProfile))) {
       Note("cannot hold the color profile, so it is dropped");
+      m.icc_profile.clear();
+    }
+    if (!m.icc_profile.empty() && format_.has(kHoldsOnlyMatchingProfile) &&
+        !HasMatchingProfile(to)) {
+      Note("cannot hold a color profile that does not suit the picture, so it is dropped");
       m.icc_profile.clear();
     }
     // A picture with no tags is taken for sRGB, so tags that say as much are no loss.
@@ -180,7 +189,6 @@ class Planner {
     if (!srgb && !format_.has(kHoldsGamma) && from_.metadata.icc_profile.empty()) {
       Note("has no gamma or chromaticities, so they are dropped");
     }
-    if (m.resolution && !format_.has(kHoldsResolution)) Note("has no resolution, so it is dropped");
   }
 
   const PictureInfo& from_;

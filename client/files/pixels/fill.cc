@@ -9,6 +9,7 @@
 #include "absl/strings/str_split.h"
 #include "client/files/base/bytes.h"
 #include "client/files/base/text.h"
+#include "client/files/pixels/color_names.h"
 #include "client/files/pixels/convert.h"
 
 namespace hingerot::files {
@@ -57,8 +58,9 @@ absl::Status AppendNumber(std::string& pixel, std::string_view text, const Pictu
   const SampleType type = info.sample_type;
   double real = 0;
   if (!ParseWhole(text, real)) {
-    return Invalid(Excerpt(text),
-                   " is not a number in range; use numbers, #rrggbb, #rrggbbaa or transparent");
+    return Invalid(
+        Excerpt(text),
+        " is not a number in range; use numbers, a name such as white, #rrggbb[aa] or transparent");
   }
   if (IsFloat(type)) {
     // From these magnitudes on, a number rounds to infinity.
@@ -109,20 +111,32 @@ absl::StatusOr<std::string> FromNumbers(const std::vector<std::string>& numbers,
   return pixel;
 }
 
+Rgba ToRgba(uint32_t value) { return std::bit_cast<Rgba>(__builtin_bswap32(value)); }
+
+absl::StatusOr<Rgba> ParseHexadecimal(std::string_view text) {
+  std::string digits;
+  for (const char digit : text) digits.append(text.size() <= 4 ? 2 : 1, digit);
+  if (digits.size() == 6) digits += "ff";
+  uint32_t value = 0;
+  if (digits.size() != 8 || !ParseWhole(digits, value, 16)) {
+    return Invalid("a color is #rgb, #rrggbb or #rrggbbaa, in hexadecimal");
+  }
+  return ToRgba(value);
+}
+
 // Finds a fill's pixel, and gives the picture what it lacks for that.
 class Filler {
  public:
-  Filler(Picture& picture, Notes& notes) : picture_(picture), info_(picture.info), notes_(notes) {}
+  Filler(Picture& picture, Notes& notes, bool one_of_many)
+      : picture_(picture), info_(picture.info), notes_(notes), one_of_many_(one_of_many) {}
 
   absl::StatusOr<std::string> Parse(const std::string& text) {
     if (text == "transparent") return Transparent();
+    if (const std::optional<uint32_t> named = NamedColor(text))
+      return Color(ToRgba(*named << 8 | 0xff));
     if (text.starts_with('#')) {
-      uint32_t value = 0;
-      if ((text.size() != 7 && text.size() != 9) || !ParseWhole(text.substr(1), value, 16)) {
-        return Invalid("a color is #rrggbb or #rrggbbaa, in hexadecimal");
-      }
-      if (text.size() == 7) value = value << 8 | 0xff;
-      return Color(std::bit_cast<Rgba>(__builtin_bswap32(value)));
+      HINGEROT_ASSIGN_OR_RETURN(const Rgba color, ParseHexadecimal(text.substr(1)));
+      return Color(color);
     }
     const std::vector<std::string> numbers = absl::StrSplit(text, ',');
     if (palette().empty()) return FromNumbers(numbers, info_);
@@ -165,8 +179,7 @@ class Filler {
         const auto gray = static_cast<uint16_t>(257 * palette().size());
         AddEntry({gray, gray, gray, 65535});
       }
-      notes_.push_back(
-          Cat("the palette is extended with grays to reach the fill's index, ", index));
+      notes_.Add(Cat("the palette is extended with grays to reach the fill's index, ", index));
     }
     return std::string(1, static_cast<char>(index));
   }
@@ -193,17 +206,18 @@ class Filler {
       AddEntry(entry);
     } else {
       std::array<bool, 256> used{};
+      used.fill(one_of_many_);
       for (const uint8_t pixel : picture_.pixels) used[pixel] = true;
       while (index > 0 && used[index - 1]) --index;
       if (index-- == 0) {
         HINGEROT_RETURN_IF_ERROR(
             Become(ColorModel::kRgb, HasTransparency(info_) || color[3] != 255));
-        notes_.push_back("the palette has no room for the fill, so colors replace the indices");
+        notes_.Add("the palette has no room for the fill, so colors replace the indices");
         return Color(color);
       }
       palette()[index] = entry;
     }
-    notes_.push_back(Cat("the fill takes palette entry ", index, ", which no pixel uses"));
+    notes_.Add(Cat("the fill takes palette entry ", index, ", which no pixel uses"));
     return Index(index);
   }
 
@@ -212,7 +226,7 @@ class Filler {
     std::string storage;
     HINGEROT_RETURN_IF_ERROR(conversion.Apply(picture_.pixels, storage).status());
     if (info_.metadata.icc_profile != conversion.to().metadata.icc_profile) {
-      notes_.push_back("the gray color profile does not suit the fill, so it is dropped");
+      notes_.Add("the gray color profile does not suit the fill, so it is dropped", Loss::kValues);
     }
     picture_ = {conversion.to(), std::move(storage)};
     return absl::OkStatus();
@@ -241,8 +255,8 @@ class Filler {
     HINGEROT_RETURN_IF_ERROR(CheckChangeable(lack));
     HINGEROT_RETURN_IF_ERROR(Become(needs_rgb ? ColorModel::kRgb : info_.color_model(),
                                     needs_alpha || HasTransparency(info_)));
-    if (needs_rgb) notes_.push_back("the gray picture becomes RGB, to show the fill");
-    if (needs_alpha) notes_.push_back("an alpha channel is added, to show the fill");
+    if (needs_rgb) notes_.Add("the gray picture becomes RGB, to show the fill");
+    if (needs_alpha) notes_.Add("an alpha channel is added, to show the fill");
     return absl::OkStatus();
   }
 
@@ -264,8 +278,7 @@ class Filler {
     pixel.resize(info_.pixel_bytes());
     const auto inexact = [this](uint8_t v) { return v * info_.max_value() % 255 != 0; };
     if (info_.max_value() < 255 && std::any_of(color.begin(), color.end(), inexact)) {
-      notes_.push_back(
-          Cat("the fill is rounded to the picture's ", info_.max_value() + 1, " levels"));
+      notes_.Add(Cat("the fill is rounded to the picture's ", info_.max_value() + 1, " levels"));
     }
     return pixel;
   }
@@ -273,17 +286,42 @@ class Filler {
   Picture& picture_;
   PictureInfo& info_;
   Notes& notes_;
+  bool one_of_many_;
 };
 
 }  // namespace
 
-absl::StatusOr<std::string> ParseFill(std::string_view text, Picture& picture, Notes& notes) {
+absl::StatusOr<std::string> ParseFill(std::string_view text, Picture& picture, Notes& notes,
+                                      bool one_of_many) {
   HINGEROT_RETURN_IF_ERROR(Validate(picture.info));
   const std::string plain = absl::StrReplaceAll(Lowercase(Trim(text)), {{"\u2212", "-"}});
-  absl::StatusOr<std::string> pixel = Filler(picture, notes).Parse(plain);
+  absl::StatusOr<std::string> pixel = Filler(picture, notes, one_of_many).Parse(plain);
   if (!pixel.ok())
     return Invalid("cannot fill with ", Excerpt(text), ": ", pixel.status().message());
   return pixel;
+}
+
+std::string NoDataPixel(const PictureInfo& info) {
+  std::string sample;
+  if (info.metadata.no_data.empty() ||
+      !AppendNumber(sample, Trim(info.metadata.no_data), info).ok())
+    return "";
+  if (info.metadata.min_is_white && IsOrdinary(info.sample_type)) {
+    const uint16_t stored = sample.size() == 1 ? Bytes(sample)[0] : Load<uint16_t>(sample.data());
+    sample.clear();
+    AppendInteger(sample, info.max_value() - stored, info.sample_type);
+  }
+  std::string pixel;
+  for (int channel = 0; channel < info.channels; ++channel) pixel += sample;
+  return pixel;
+}
+
+bool IsZeroOpaqueInSprite(const PictureInfo& info) {
+  const Metadata& m = info.metadata;
+  const auto clear = [](const PaletteEntry& entry) { return entry[3] == 0; };
+  const auto set = [](uint16_t sample) { return sample != 0; };
+  return std::any_of(m.transparent_color.begin(), m.transparent_color.end(), set) ||
+         (std::any_of(m.palette.begin(), m.palette.end(), clear) && !clear(m.palette[0]));
 }
 
 }  // namespace hingerot::files

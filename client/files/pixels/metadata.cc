@@ -1,5 +1,8 @@
 #include "client/files/pixels/metadata.h"
 
+#include <algorithm>
+#include <cmath>
+
 #include "client/files/base/bytes.h"
 #include "client/files/base/text.h"
 
@@ -23,6 +26,17 @@ enum Tag : uint8_t {
   kSrgbIntent = 9,
   kResolution = 10,
   kFirstOptional = 128,
+  kExif = 128,
+  kXmp = 129,
+  kIptc = 130,
+  kPhotoshop = 131,
+  kComments = 132,
+  kPngChunks = 133,
+  kTiffTags = 134,
+  kNoData = 135,
+  kTiffStorage = 136,
+  kArray = 137,
+  kOrigin = 138,
 };
 
 enum Flag : uint8_t { kIsBool = 1, kChannelAxis = 2, kMinIsWhite = 4, kAllFlags = 7 };
@@ -56,6 +70,40 @@ bool UnpackList(std::string_view payload, size_t most, std::vector<T>& list) {
   return true;
 }
 
+std::string PackTexts(const std::vector<std::string>& texts) {
+  std::string payload;
+  for (const std::string& text : texts) payload += Pack(static_cast<uint32_t>(text.size())) + text;
+  return payload;
+}
+
+bool UnpackTexts(std::string_view payload, size_t shortest, std::vector<std::string>& texts) {
+  while (payload.size() >= sizeof(uint32_t)) {
+    const size_t size = Load<uint32_t>(payload.data());
+    payload.remove_prefix(sizeof(uint32_t));
+    if (size < shortest || size > payload.size()) return false;
+    texts.emplace_back(payload.substr(0, size));
+    payload.remove_prefix(size);
+  }
+  return payload.empty();
+}
+
+// A state holds one picture, so no axis counts pages.
+bool UnpackArray(std::string_view payload, ArrayLayout& array) {
+  return Unpack(payload.substr(0, 2), array.rows, array.columns) &&
+         UnpackList(payload.substr(2), kMaxAxes, array.shape) && array.rows != array.columns &&
+         std::max(array.rows, array.columns) < array.shape.size();
+}
+
+bool UnpackOrigin(std::string_view payload, Origin& origin) {
+  return Unpack(payload, origin.width, origin.height, origin.channels, origin.column, origin.row) &&
+         std::isfinite(origin.column) && std::isfinite(origin.row);
+}
+
+bool UnpackBytes(std::string_view payload, std::string& bytes) {
+  bytes = payload;
+  return true;
+}
+
 bool UnpackFlags(std::string_view payload, Metadata& m) {
   uint8_t flags = 0;
   if (!Unpack(payload, flags) || flags > kAllFlags) return false;
@@ -79,8 +127,7 @@ bool UnpackRecord(uint8_t tag, std::string_view payload, Metadata& m) {
     case kTransparentColor:
       return UnpackList(payload, 3, m.transparent_color);
     case kIccProfile:
-      m.icc_profile = payload;
-      return true;
+      return UnpackBytes(payload, m.icc_profile);
     case kGamma:
       return Unpack(payload, m.gamma.emplace());
     case kChromaticities:
@@ -92,6 +139,28 @@ bool UnpackRecord(uint8_t tag, std::string_view payload, Metadata& m) {
       return Unpack(payload, r.x, r.y, r.unit) && IsUsable(r) &&
              r.unit <= ResolutionUnit::kCentimeter;
     }
+    case kExif:
+      return UnpackBytes(payload, m.tags.exif);
+    case kXmp:
+      return UnpackBytes(payload, m.tags.xmp);
+    case kIptc:
+      return UnpackBytes(payload, m.tags.iptc);
+    case kPhotoshop:
+      return UnpackBytes(payload, m.tags.photoshop);
+    case kComments:
+      return UnpackTexts(payload, 0, m.tags.comments);
+    case kPngChunks:
+      return UnpackTexts(payload, 4, m.tags.png_chunks);
+    case kTiffTags:
+      return UnpackBytes(payload, m.tags.tiff);
+    case kNoData:
+      return UnpackBytes(payload, m.no_data);
+    case kTiffStorage:
+      return Unpack(payload, m.storage.compression, m.storage.predictor, m.storage.planar);
+    case kArray:
+      return UnpackArray(payload, m.array.emplace());
+    case kOrigin:
+      return UnpackOrigin(payload, m.origin.emplace());
     default:
       return tag >= kFirstOptional;
   }
@@ -120,6 +189,22 @@ std::string EncodeMetadata(const Metadata& m) {
   if (m.chromaticities) add(kChromaticities, Pack(*m.chromaticities));
   if (m.srgb_intent) add(kSrgbIntent, Pack(*m.srgb_intent));
   if (m.resolution) add(kResolution, Pack(m.resolution->x, m.resolution->y, m.resolution->unit));
+  add(kExif, m.tags.exif);
+  add(kXmp, m.tags.xmp);
+  add(kIptc, m.tags.iptc);
+  add(kPhotoshop, m.tags.photoshop);
+  add(kComments, PackTexts(m.tags.comments));
+  add(kPngChunks, PackTexts(m.tags.png_chunks));
+  add(kTiffTags, m.tags.tiff);
+  add(kNoData, m.no_data);
+  if (m.storage != TiffStorage()) {
+    add(kTiffStorage, Pack(m.storage.compression, m.storage.predictor, m.storage.planar));
+  }
+  if (m.array) add(kArray, Cat(Pack(m.array->rows, m.array->columns), PackList(m.array->shape)));
+  if (m.origin) {
+    add(kOrigin, Pack(m.origin->width, m.origin->height, m.origin->channels, m.origin->column,
+                      m.origin->row));
+  }
   return records.empty() ? records : Cat(kMagic, Pack(kVersion), records);
 }
 

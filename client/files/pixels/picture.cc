@@ -1,11 +1,13 @@
 #include "client/files/pixels/picture.h"
 
+#include <algorithm>
 #include <cmath>
 #include <utility>
 
 #include "client/files/base/text.h"
 #include "core/support/byte_size.h"
 #include "core/support/sample_type.h"
+#include "hingerot/core/errors.h"
 
 namespace hingerot::files {
 namespace {
@@ -92,8 +94,9 @@ absl::Status CheckSize(uint64_t width, uint64_t height, uint64_t channels, Sampl
   if (SampleBytes(type) == 0) return Invalid("the sample type is unknown");
   if (width == 0 || height == 0 || channels == 0) return Invalid("the picture is empty");
   if (width > kMaxSide || height > kMaxSide) {
-    return Invalid("the picture is ", width, "x", height, ", and the limit is ", kMaxSide,
-                   " pixels a side");
+    return Blame(Invalid("the picture is ", width, "x", height, ", and the limit is ", kMaxSide,
+                         " pixels a side"),
+                 {reasons::kTooLarge});
   }
   if (channels > static_cast<uint64_t>(kMaxPixelBytes / SampleBytes(type))) {
     return Invalid("a pixel has ", channels, " channels of ", Name(type), ", and the limit is ",
@@ -106,6 +109,14 @@ absl::Status CheckSize(uint64_t width, uint64_t height, uint64_t channels, Sampl
                                             support::FormatBytes(max_bytes)));
   }
   return absl::OkStatus();
+}
+
+void CompletePalette(Picture& picture) {
+  std::vector<PaletteEntry>& palette = picture.info.metadata.palette;
+  if (palette.empty()) return;
+  uint8_t last = 0;
+  for (const uint8_t index : picture.pixels) last = std::max(last, index);
+  if (last >= palette.size()) palette.resize(last + 1, {0, 0, 0, 65535});
 }
 
 absl::Status Validate(const PictureInfo& info) {

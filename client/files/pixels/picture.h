@@ -10,15 +10,15 @@
 #include <vector>
 
 #include "absl/status/status.h"
+#include "client/files/base/notes.h"
+#include "client/files/pixels/array_layout.h"
 
 namespace hingerot::files {
 
 inline constexpr int32_t kMaxSide = 65535;
-inline constexpr int32_t kMaxPixelBytes = 32;
-inline constexpr uint64_t kDefaultMaxBytes = uint64_t{512} << 20;
-
-// One-line remarks for the user about what was dropped or changed. None names its file.
-using Notes = std::vector<std::string>;
+inline constexpr int32_t kMaxPixelBytes = 4096;
+// For one page. With its metadata, it fits a Protocol Buffers message.
+inline constexpr uint64_t kDefaultMaxBytes = uint64_t{2000} << 20;
 
 // Numbered as hingerot.v1.SampleType, so that a cast converts.
 enum class SampleType : uint8_t {
@@ -72,8 +72,47 @@ inline bool IsUsable(const Resolution& r) {
   return r.x >= 1e-9 && r.x <= 1e12 && r.y >= 1e-9 && r.y <= 1e12;
 }
 
+// Empty for values that say nothing.
+inline std::optional<Resolution> Meaningful(const Resolution& r) {
+  if (!IsUsable(r) || (r.unit == ResolutionUnit::kAspectOnly && r.x == r.y)) return std::nullopt;
+  return r;
+}
+
 // Red, green, blue and alpha, each from 0 to 65535. An 8-bit value v is held as 257 v.
 using PaletteEntry = std::array<uint16_t, 4>;
+
+// What a file says about its picture. The folder tags/ reads and rewrites these.
+struct Tags {
+  std::string exif;  // From its TIFF header on.
+  std::string xmp;
+  std::string iptc;
+  std::string photoshop;  // Image resources, without those that the other fields hold.
+  std::vector<std::string> comments;
+  std::vector<std::string> png_chunks;  // Each is a type and its data, such as text or cICP.
+  std::string tiff;                     // The tags that only TIFF has, laid out like Exif.
+
+  friend bool operator==(const Tags&, const Tags&) = default;
+};
+
+// How a TIFF stored its samples, in the numbers of its tags, and so how the next one will.
+struct TiffStorage {
+  uint16_t compression = 1;
+  uint16_t predictor = 1;
+  uint16_t planar = 1;
+
+  friend bool operator==(const TiffStorage&, const TiffStorage&) = default;
+};
+
+// The picture before any turn, which is the one that its tags describe.
+struct Origin {
+  int32_t width = 0;
+  int32_t height = 0;
+  int32_t channels = 0;
+  double column = 0;  // The center of rotation, from the middle of the top left pixel.
+  double row = 0;
+
+  friend bool operator==(const Origin&, const Origin&) = default;
+};
 
 struct Metadata {
   ColorModel color_model = ColorModel::kUnspecified;
@@ -91,6 +130,11 @@ struct Metadata {
   std::optional<std::array<uint32_t, 8>> chromaticities;  // Likewise: white, red, green, blue.
   std::optional<uint8_t> srgb_intent;
   std::optional<Resolution> resolution;
+  std::string no_data;  // The sample that stands for no measurement, as GDAL writes it.
+  Tags tags;
+  TiffStorage storage;
+  std::optional<ArrayLayout> array;  // Absent if the shape is H x W or H x W x C.
+  std::optional<Origin> origin;
 
   // Exchanges the two resolutions, as an odd number of quarter turns does.
   void SwapResolution();
@@ -124,11 +168,16 @@ struct PictureInfo {
 struct Picture {
   PictureInfo info;
   std::string pixels;  // Top row first, channels interleaved, little-endian, no padding.
+  std::optional<double> seconds = std::nullopt;  // How long an animation shows it.
 };
 
-// Refuses an empty picture, and one past kMaxSide, kMaxPixelBytes or `max_bytes`.
+// Refuses an empty picture, and one past kMaxSide, kMaxPixelBytes or `max_bytes`. Too long a side
+// has the reason TOO_LARGE.
 absl::Status CheckSize(uint64_t width, uint64_t height, uint64_t channels, SampleType type,
                        uint64_t max_bytes);
+
+// Viewers show an index beyond the palette as black, so this adds such entries.
+void CompletePalette(Picture& picture);
 
 // Checks the size, and that the metadata suits the channels and the sample type.
 absl::Status Validate(const PictureInfo& info);

@@ -1,0 +1,15 @@
+// Text files as editors and spreadsheets save them.
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "absl/status/statusor.h"
+
+namespace hingerot::cli {
+
+// UTF-8 with \n ending each line and no invisible marks, from UTF-8, UTF-16 or Windows-1252.
+// `bytes` may be anything.
+absl::StatusOr<std::string> DecodeSavedText(std::string_view bytes);
+
+}  // namespace hingerot::cli
