@@ -1,3 +1,3 @@
-foreach(part runtime exact grid hinges redraw shear picture sweep formula align)
+foreach(part support runtime exact grid hinges redraw shear picture sweep formula align)
   add_subdirectory(${part})
 endforeach()

@@ -1,0 +1,1 @@
+hingerot_add_test(support_test SOURCES machine_test.cc LIBRARIES hingerot_support)
