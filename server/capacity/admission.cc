@@ -43,6 +43,7 @@ absl::Status Admission::Ticket::Reserve(uint64_t bytes, std::string_view purpose
   }
   lock.unlock();
   const bool fits_alone = bytes <= limit - bytes_;
+  if (fits_alone) admission_->shortage_ = true;
   const absl::Status refusal = absl::ResourceExhaustedError(absl::StrCat(
       "not enough memory for ", std::string(purpose), ": it takes ", support::FormatBytes(bytes),
       ", and the limit for all running calls is ", support::FormatBytes(limit),
@@ -61,10 +62,16 @@ void Admission::Ticket::Release(uint64_t bytes) {
 
 absl::StatusOr<Admission::Ticket> Admission::Admit(const std::string& caller) {
   std::unique_lock lock(mutex_);
-  if (open_streams_ >= limits_.streams) return AtStreamLimit("the server", limits_.streams);
+  if (open_streams_ >= limits_.streams) {
+    shortage_ = true;
+    return AtStreamLimit("the server", limits_.streams);
+  }
   const auto share = shares_.try_emplace(caller, 0).first;
   const uint32_t most = caller.empty() ? 0 : limits_.streams_per_caller;
-  if (most > 0 && share->second >= most) return AtStreamLimit("this caller", most);
+  if (most > 0 && share->second >= most) {
+    shortage_ = true;
+    return AtStreamLimit("this caller", most);
+  }
   ++share->second;
   ++open_streams_;
   lock.unlock();

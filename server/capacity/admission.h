@@ -1,6 +1,7 @@
 // Which calls may run, and with how much memory.
 #pragma once
 
+#include <atomic>
 #include <cstdint>
 #include <map>
 #include <mutex>
@@ -53,11 +54,15 @@ class Admission {
   uint32_t open_streams() const;
   uint64_t reserved_bytes() const;
 
+  // Whether, since this was last asked, a call was refused what the end of another might free.
+  bool TakeShortage() { return shortage_.exchange(false); }
+
  private:
   const Limits limits_;
   mutable std::mutex mutex_;
   uint32_t open_streams_ = 0;
   Shares shares_;
+  std::atomic<bool> shortage_ = false;
   uint64_t reserved_bytes_ = 0;
 };
 

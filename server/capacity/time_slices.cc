@@ -68,7 +68,7 @@ TimeSlicer::TimeSlicer(ComputeSlots& slots, std::function<bool()> give_up)
 bool TimeSlicer::Continue() {
   if (holding_ && steady_clock::now() < slice_end_) return true;
   const nanoseconds used = ThreadProcessorTime() - start_;
-  if (used < kFreeTime) return true;
+  if (used < free_time_) return true;
   Pause();
   holding_ = slots_.Acquire(std::min<nanoseconds>(used, kMaxHandicap), give_up_);
   slice_end_ = steady_clock::now() + kSlice;

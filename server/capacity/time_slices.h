@@ -36,6 +36,7 @@ class ComputeSlots {
 class TimeSlicer {
  public:
   static constexpr std::chrono::milliseconds kFreeTime{10};
+  static constexpr std::chrono::milliseconds kFreeTimeOnceAnswered{1};
   static constexpr std::chrono::milliseconds kSlice{4};
   static constexpr std::chrono::milliseconds kMaxHandicap{500};
 
@@ -48,12 +49,15 @@ class TimeSlicer {
   bool Continue();
   // Call it before blocking on anything else.
   void Pause();
+  // Call it once a frame has gone. Later frames then make way for the first ones of other calls.
+  void Answered() { free_time_ = kFreeTimeOnceAnswered; }
 
  private:
   ComputeSlots& slots_;
   const std::function<bool()> give_up_;
   const std::chrono::nanoseconds start_;  // On the thread's processor clock.
   std::chrono::steady_clock::time_point slice_end_;
+  std::chrono::nanoseconds free_time_ = kFreeTime;
   bool holding_ = false;
 };
 

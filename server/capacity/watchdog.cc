@@ -15,6 +15,14 @@ constexpr std::chrono::milliseconds kTick{10};
 constexpr std::chrono::milliseconds kLargeUpload{30};
 constexpr std::chrono::seconds kIdleAfter{1};
 
+absl::Status Stalled(Watchdog::Phase phase, std::chrono::duration<double> stall) {
+  const char* what = phase == Watchdog::Phase::kWriting ? "the client read nothing for "
+                                                        : "the request did not arrive in ";
+  return Blame(absl::DeadlineExceededError(
+                   absl::StrCat(what, stall.count(), " s, the server's limit for a stall")),
+               {reasons::kStalled});
+}
+
 }  // namespace
 
 Watchdog::Watch::Watch(Watchdog& watchdog, std::function<void()> cut)
@@ -32,8 +40,9 @@ Watchdog::Watch::~Watch() {
   if (watchdog_.watches_.empty()) watchdog_.idle_.notify_all();
 }
 
-void Watchdog::Watch::Enter(Phase phase) {
+void Watchdog::Watch::Enter(Phase phase, Clock::duration leeway) {
   since_ = Clock::now();
+  leeway_ = leeway;
   phase_ = phase;
 }
 
@@ -89,25 +98,31 @@ void Watchdog::Run(const Rules& rules) {
     }
     lock.unlock();
     short_ticks = rules.memory_is_short() ? short_ticks + 1 : 0;
+    const bool crowded = rules.crowded();
     lock.lock();
     // The longer memory stays short the more go at once, so that many uploads cannot outrun this.
     CutOldestUploads(short_ticks);
-    CutStalled(rules.stall);
+    CutStalled(rules.stall, crowded);
   }
 }
 
-void Watchdog::CutStalled(std::chrono::milliseconds stall) {
+void Watchdog::CutStalled(std::chrono::milliseconds stall, bool crowded) {
   const Clock::time_point cutoff = Clock::now() - stall;
+  Watch* quietest = nullptr;
+  Clock::time_point quietest_since = cutoff;
   for (Watch* watch : watches_) {
     const Phase phase = watch->phase_;
-    if (phase == Phase::kComputing || watch->since_.load() > cutoff) continue;
-    watch->Cut(Blame(
-        absl::DeadlineExceededError(absl::StrCat(
-            phase == Phase::kWriting ? "the client read nothing for "
-                                     : "the request did not arrive in ",
-            std::chrono::duration<double>(stall).count(), " s, the server's limit for a stall")),
-        {reasons::kStalled}));
+    const Clock::duration leeway = watch->leeway_;
+    const Clock::time_point since = watch->since_;
+    if (phase == Phase::kComputing || watch->was_cut_) continue;
+    if (since + leeway <= cutoff) {
+      watch->Cut(Stalled(phase, stall));
+    } else if (since < quietest_since) {
+      quietest = watch;
+      quietest_since = since;
+    }
   }
+  if (crowded && quietest != nullptr) quietest->Cut(Stalled(Phase::kWriting, stall));
 }
 
 void Watchdog::CutOldestUploads(size_t count) {

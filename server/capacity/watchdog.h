@@ -22,11 +22,14 @@ class Watchdog {
 
   // The functions run on the watchdog's thread.
   struct Rules {
-    // The longest that an upload, or one write, may take.
+    // The longest that an upload, or one write, may take without leeway.
     std::chrono::milliseconds stall;
-    // Asked every few milliseconds while calls run. gRPC tells a request's size only once it holds
-    // all of it, so uploads cannot be counted beforehand. Instead, while this is true, they are
-    // cut, starting with the oldest as the likeliest to be large.
+    // Asked every few milliseconds while calls run. Each time that it is true, the call that is
+    // furthest into its leeway loses the rest.
+    std::function<bool()> crowded;
+    // Asked as often. gRPC tells a request's size only once it holds all of it, so uploads cannot
+    // be counted beforehand. Instead, while this is true, they are cut, starting with the oldest as
+    // the likeliest to be large.
     std::function<bool()> memory_is_short;
     // Run once each time the server has been idle for a second.
     std::function<void()> on_idle;
@@ -41,7 +44,9 @@ class Watchdog {
     Watch& operator=(const Watch&) = delete;
     ~Watch();
 
-    void Enter(Phase phase);
+    // `leeway` is time beyond the limit for a stall, in which the client may be making progress
+    // that cannot be seen.
+    void Enter(Phase phase, Clock::duration leeway = {});
 
     // Why the call was cut; OK if it was not. Takes no lock.
     absl::Status verdict() const { return was_cut_ ? verdict_ : absl::OkStatus(); }
@@ -55,6 +60,7 @@ class Watchdog {
     std::list<Watch*>::iterator place_;
     // Written in this order and read in the other, so a phase never looks older than it is.
     std::atomic<Clock::time_point> since_ = Clock::now();
+    std::atomic<Clock::duration> leeway_ = Clock::duration();
     std::atomic<Phase> phase_ = Phase::kUploading;
     absl::Status verdict_;
     std::atomic<bool> was_cut_ = false;
@@ -78,7 +84,7 @@ class Watchdog {
 
  private:
   void Run(const Rules& rules);
-  void CutStalled(std::chrono::milliseconds stall);
+  void CutStalled(std::chrono::milliseconds stall, bool crowded);
   void CutOldestUploads(size_t count);
 
   std::mutex mutex_;

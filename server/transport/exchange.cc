@@ -73,16 +73,30 @@ absl::Status Exchange::Write(std::span<const SharedBytes> pieces, uint64_t owned
   if (bytes > kMaxResponseBytes) {
     return absl::InternalError(absl::StrCat("a response of ", bytes, " bytes"));
   }
-  watch_.Enter(Phase::kWriting);
+  watch_.Enter(Phase::kWriting, Leeway());
   const bool sent = connection_.Write(pieces);
   watch_.Enter(Phase::kComputing);
   if (!sent) {
     unsent_bytes_ = std::max<uint64_t>(bytes, owned_bytes);
     return WhyOver();
   }
+  ++messages_;
   record_.response_bytes += bytes;
   traffic_.response_bytes += bytes;
   return absl::OkStatus();
+}
+
+// A client holds megabytes of messages, and may ask for more only when it has read half of them.
+// Until then a steady reader looks like a stalled one, even in its answers to pings. So each
+// message that it may hold earns it time: enough for one that reads four in each period of a stall.
+Clock::duration Exchange::Leeway() const {
+  constexpr uint64_t kLargestWindow = uint64_t{16} << 20;
+  constexpr std::chrono::hours kLongest{24};
+  if (messages_ == 0) return {};
+  const auto held = static_cast<int64_t>(
+      std::min(messages_, kLargestWindow / (record_.response_bytes / messages_ + 1)));
+  const std::chrono::milliseconds stall = std::chrono::seconds(runtime_.limits.stall_seconds);
+  return std::min<std::chrono::milliseconds>(stall * held / 8, kLongest);
 }
 
 void Exchange::CountFrames(uint64_t frames) {
@@ -113,6 +127,11 @@ RunningCall::RunningCall(Exchange& exchange, Admission::Ticket& ticket)
                  .pages = &exchange.runtime().cache,
                  .cancelled = [this] { return Poll(); }},
       next_poll_(Clock::now() + kPollPeriod) {}
+
+void RunningCall::CountFrames(uint64_t frames) {
+  slicer_.Answered();
+  exchange_.CountFrames(frames);
+}
 
 absl::Status RunningCall::Write(const MessageLite& response) {
   return Send(std::array{Serialize(response)});

@@ -43,11 +43,14 @@ class Exchange {
   void Report(const absl::Status& status);
 
  private:
+  std::chrono::steady_clock::duration Leeway() const;
+
   Runtime& runtime_;
   Connection& connection_;
   Runtime::Counters& traffic_;
   const std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
   CallRecord record_;
+  uint64_t messages_ = 0;
   uint64_t unsent_bytes_ = 0;
   Watchdog::Watch watch_;
 };
@@ -66,7 +69,7 @@ class RunningCall final : public Call {
   absl::Status Write(const google::protobuf::MessageLite& response) override;
   absl::Status Write(const google::protobuf::MessageLite& response, int field,
                      SharedBytes tail) override;
-  void CountFrames(uint64_t frames) override { exchange_.CountFrames(frames); }
+  void CountFrames(uint64_t frames) override;
 
  private:
   absl::Status Send(std::span<const SharedBytes> pieces);

@@ -19,7 +19,7 @@ constexpr uint32_t kMaxInquiries = 512;
 void DescribeLimits(const Limits& limits, v1::Limits& out) {
   out.set_hinge_radius(kMaxRadius);
   out.set_image_side(kMaxImageSide);
-  out.set_pixel_bytes(kMaxPixelBytes);
+  out.set_pixel_bytes(kMaxWidePixelBytes);
   out.set_map_radius(limits.map_radius);
   out.set_request_bytes(limits.request_bytes);
   out.set_angle_characters(limits.angle_characters);
@@ -68,6 +68,7 @@ void Runtime::EnforceLimits() {
   };
   watchdog.Enforce(
       {.stall = std::chrono::seconds(limits.stall_seconds),
+       .crowded = [this] { return admission.TakeShortage(); },
        .memory_is_short =
            [over_budget] {
              if (!over_budget()) return false;

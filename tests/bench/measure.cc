@@ -1,4 +1,5 @@
 // Figures that are no ratio of two run times: distributions, bytes and memory.
+// Given a number, it measures only so many streams at once.
 #include <linux/tcp.h>
 #include <netinet/in.h>
 #include <sys/socket.h>
@@ -67,13 +68,18 @@ void MeasureSuccessors() {
 
 constexpr double kStreamSeconds = 6;
 
-// Each stream reads sweeps over and over, beside one caller of short turns.
-void MeasureStreams(int streams) {
-  const ServerProcess server;
+v1::StreamFramesRequest KeyFrameSweep() {
   v1::StreamFramesRequest sweep;
   *sweep.mutable_image() = Noise(512, 3);
   sweep.mutable_schedule()->set_frames(120);
   sweep.set_key_frames_only(true);
+  return sweep;
+}
+
+// The streams connect and start together, and read sweeps over and over, beside one other caller.
+void MeasureStreams(int streams) {
+  const ServerProcess server;
+  const v1::StreamFramesRequest sweep = KeyFrameSweep();
   std::mutex mutex;
   std::vector<double> first_frames;
   std::atomic<uint64_t> frames = 0;
@@ -96,16 +102,17 @@ void MeasureStreams(int streams) {
   std::vector<std::jthread> readers;
   for (const client::Client& own : clients) readers.emplace_back(read_sweeps, own);
   // In a process of its own, as another user's would be: one thread polls all of gRPC's sockets.
-  const std::string report = TemporaryFile("short-calls.txt");
+  const std::string report = TemporaryFile("other-caller.txt");
   Run({Program("hingerot-measure"), server.address(), report});
   readers.clear();
-  std::string short_calls;
-  std::getline(std::ifstream(report), short_calls);
+  std::string other_caller;
+  std::getline(std::ifstream(report), other_caller);
   absl::PrintF("| %d | %.0f | %.1f ms | %.1f ms | %s |\n", streams, frames / kStreamSeconds,
-               Quantile(first_frames, 0.5) * 1e3, Quantile(first_frames, 0.99) * 1e3, short_calls);
+               Quantile(first_frames, 0.5) * 1e3, Quantile(first_frames, 0.99) * 1e3, other_caller);
 }
 
-void MeasureShortCalls(const std::string& address, const std::string& report) {
+// Makes short turns, and then joins the open streams over and over, each time for one frame.
+void MeasureOtherCaller(const std::string& address, const std::string& report) {
   const Clock::time_point start = Clock::now();
   client::ConnectionOptions options;
   options.address = address;
@@ -115,15 +122,33 @@ void MeasureShortCalls(const std::string& address, const std::string& report) {
   v1::RotateRequest turn;
   *turn.mutable_image() = Noise(64, 3);
   turn.mutable_angle()->set_degrees(33);
-  std::vector<double> seconds;
-  do {
-    const Clock::time_point asked = Clock::now();
-    Check(client.Rotate(turn).status());
-    seconds.push_back(SecondsSince(asked));
-    std::this_thread::sleep_for(std::chrono::milliseconds(10));
-  } while (SecondsSince(start) < kStreamSeconds - 1);
-  std::ofstream(report) << absl::StrFormat("%.1f ms | %.1f ms", Quantile(seconds, 0.5) * 1e3,
-                                           Quantile(seconds, 0.99) * 1e3);
+  const auto time_until = [&](double end, const auto& call) {
+    std::vector<double> seconds;
+    do {
+      const Clock::time_point asked = Clock::now();
+      [[maybe_unused]] const auto answer = call();
+      seconds.push_back(SecondsSince(asked));
+      std::this_thread::sleep_for(std::chrono::milliseconds(10));
+    } while (SecondsSince(start) < end);
+    return absl::StrFormat("%.1f ms | %.1f ms", Quantile(seconds, 0.5) * 1e3,
+                           Quantile(seconds, 0.99) * 1e3);
+  };
+  const std::string turns =
+      time_until(kStreamSeconds - 2, [&] { return client.Rotate(turn).value(); });
+  const std::string joins = time_until(kStreamSeconds - 0.5, [&, sweep = KeyFrameSweep()] {
+    client::FrameStream stream = client.StreamFrames(sweep).value();
+    if (!stream.Next()) Check(stream.status());
+    return stream;
+  });
+  std::ofstream(report) << joins << " | " << turns;
+}
+
+void MeasureCrowds(const std::vector<int>& counts) {
+  absl::PrintF(
+      "\n| Streams | Frames a second | First frame, all starting at once, p50 | p99 "
+      "| First frame of one more, p50 | p99 | Short call, p50 | p99 |\n"
+      "|---|---|---|---|---|---|---|---|\n");
+  for (const int streams : counts) MeasureStreams(streams);
 }
 
 // What this process's TCP sockets have received.
@@ -205,15 +230,16 @@ int main(int argc, char** argv) {
   using namespace hingerot::bench;
   hingerot::client::SilenceLibraryLogs();
   if (argc == 3) {
-    MeasureShortCalls(argv[1], argv[2]);
+    MeasureOtherCaller(argv[1], argv[2]);
+    return 0;
+  }
+  if (argc == 2) {
+    MeasureCrowds({std::stoi(argv[1])});
     return 0;
   }
   MeasureSuccessors();
   MeasureWire();
-  absl::PrintF(
-      "\n| Streams | Frames a second | First frame, p50 | p99 | Short call, p50 | p99 |\n"
-      "|---|---|---|---|---|---|\n");
-  for (const int streams : {1, 8, 64}) MeasureStreams(streams);
+  MeasureCrowds({1, 8, 64});
   absl::PrintF("\n| Server's peak memory | Above idle | Bytes for each pixel |\n|---|---|---|\n");
   MeasureMemory("8 frames", 1024, 0);
   MeasureMemory("8 frames", 10240, 0);

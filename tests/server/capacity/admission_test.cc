@@ -20,6 +20,19 @@ TEST(Admission, LimitsStreamsUntilOneEnds) {
   EXPECT_EQ(admission.open_streams(), 1);
 }
 
+TEST(Admission, HoldsOnlyNamedCallersToTheirShare) {
+  Admission admission({.streams_per_caller = 1});
+  {
+    const auto first = admission.Admit("a");
+    const auto nameless = admission.Admit();
+    EXPECT_TRUE(admission.Admit("b").ok() && admission.Admit().ok());
+    EXPECT_FALSE(admission.TakeShortage());
+    EXPECT_TRUE(Says(admission.Admit("a").status(), "this caller is at its limit of 1"));
+    EXPECT_TRUE(admission.TakeShortage());
+  }
+  EXPECT_TRUE(admission.Admit("a").ok());
+}
+
 TEST(Admission, SharesOneBudgetAndSaysWhetherWaitingCanHelp) {
   Admission admission({.call_memory_bytes = 100 * kMiB});
   auto first = admission.Admit();

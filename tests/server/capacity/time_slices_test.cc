@@ -3,6 +3,7 @@
 #include <gtest/gtest.h>
 
 #include <atomic>
+#include <ctime>
 #include <thread>
 #include <vector>
 
@@ -38,6 +39,17 @@ TEST(TimeSlices, AFreshCallNeedsNoSlotAndALongOneCanGiveUpWaiting) {
   while (slicer.Continue()) {
   }
   EXPECT_EQ(slots.waiting(), 0);
+}
+
+TEST(TimeSlices, TheFirstFrameShortensTheFreeTime) {
+  ComputeSlots slots(0);
+  TimeSlicer slicer(slots, [] { return true; });
+  EXPECT_TRUE(slicer.Continue());
+  const std::clock_t start = std::clock();
+  slicer.Answered();
+  while (slicer.Continue()) {
+  }
+  EXPECT_LT(std::clock() - start, CLOCKS_PER_SEC * TimeSlicer::kFreeTime / 1s / 2);
 }
 
 TEST(TimeSlices, LongCallsAllAdvanceButNeverMoreAtOnceThanThereAreSlots) {
