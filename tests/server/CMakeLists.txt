@@ -8,5 +8,9 @@ hingerot_add_test(server_parts_test
           transport/address_test.cc
   LIBRARIES hingerot_server_parts)
 
-hingerot_add_pytest(server_operations operations_test.py)
+# These run the real program.
+foreach(folder capacity grpc program transport)
+  hingerot_add_pytest(server_${folder} ${folder})
+endforeach()
+hingerot_add_pytest(server_shutdown shutdown_test.py)
 hingerot_add_pytest(server_load load_test.py)

@@ -4,10 +4,12 @@ import importlib
 import os
 import re
 import signal
+import socket
 import subprocess
 import sys
 import tempfile
 import time
+import urllib.request
 from pathlib import Path
 
 import grpc
@@ -64,6 +66,45 @@ def failure(action):
 def environment(variables=None):
     clean = {name: value for name, value in os.environ.items() if not name.startswith("HINGEROT_")}
     return clean | (variables or {})
+
+
+def run(*flags, variables=None):
+    """For runs that end by themselves."""
+    return subprocess.run([PROGRAM, *map(str, flags)], capture_output=True, text=True,
+                          env=environment({"HINGEROT_LISTEN": "127.0.0.1:0"} | (variables or {})),
+                          timeout=PATIENCE)
+
+
+def assert_refused(result, status, *words):
+    assert result.returncode == status, result.stderr
+    assert result.stdout == "" and len(result.stderr.splitlines()) == 1, result.stderr
+    assert all(word in result.stderr for word in words), result.stderr
+
+
+def certify(folder, name, days=30):
+    """Writes a self-signed NAME.pem for 127.0.0.1, and NAME.key. With no days, it has expired."""
+    def openssl(*words):
+        subprocess.run(["openssl", *words], cwd=folder, check=True, capture_output=True)
+
+    openssl("req", "-new", "-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256", "-nodes",
+            "-subj", f"/CN={name}", "-addext", "subjectAltName=IP:127.0.0.1", "-keyout",
+            f"{name}.key", "-out", f"{name}.csr")
+    openssl("x509", "-req", "-in", f"{name}.csr", "-key", f"{name}.key", "-days", str(days),
+            "-copy_extensions", "copy", "-out", f"{name}.pem")
+
+
+def tls_flags(keys, key="server"):
+    return "--tls-cert", keys / "server.pem", "--tls-key", keys / f"{key}.key"
+
+
+def tls_client(server, keys, name=None):
+    identity = [(keys / f"{name}.{kind}").read_bytes() for kind in ("key", "pem") if name]
+    trusted = (keys / "server.pem").read_bytes()
+    return Client(server.address, grpc.ssl_channel_credentials(trusted, *identity))
+
+
+def bearer(token):
+    return [("authorization", f"Bearer {token}")]
 
 
 def memory_cap(size):
@@ -137,6 +178,60 @@ class Client:
         eventually(lambda: self.info().open_streams == count)
 
 
+class RawCall:
+    """One call in bare HTTP/2, for what a stock client would not send or would hide.
+
+    It lets the server send `window` bytes, and more only on `grant`.
+    """
+
+    DATA, HEADERS, RESET, SETTINGS, PING, WINDOW_UPDATE = 0, 1, 3, 4, 6, 8
+
+    def __init__(self, server, method, message, window=65535, encoding=None):
+        fields = {":method": "POST", ":scheme": "http", ":path": f"/{SERVICE}/{method}",
+                  ":authority": "raw", "content-type": "application/grpc", "te": "trailers"}
+        fields |= {"grpc-encoding": encoding} if encoding else {}
+        headers = "".join(f"\0{len(k):c}{k}{len(v):c}{v}" for k, v in fields.items())
+        self.socket = socket.create_connection(("127.0.0.1", server.port), PATIENCE)
+        self._input = self.socket.makefile("rb")
+        self._data = b""
+        self.socket.sendall(b"PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n")
+        self._send(self.SETTINGS, 0, 0, b"\0\4" + window.to_bytes(4))
+        self._send(self.WINDOW_UPDATE, 0, 0, (1 << 30).to_bytes(4))
+        self._send(self.HEADERS, 4, 1, headers.encode())
+        self._send(self.DATA, 1, 1, bytes([bool(encoding)]) + len(message).to_bytes(4) + message)
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self._input.close()
+        self.socket.close()
+
+    def _send(self, kind, flags, stream, payload):
+        header = len(payload).to_bytes(3) + bytes([kind, flags]) + stream.to_bytes(4)
+        self.socket.sendall(header + payload)
+
+    def grant(self, size):
+        self._send(self.WINDOW_UPDATE, 0, 1, size.to_bytes(4))
+
+    def read(self):
+        """The next message, or None at trailers that follow a whole message."""
+        while len(self._data) < (end := 5 + int.from_bytes(self._data[1:5])):
+            header = self._input.read(9)
+            kind, flags = header[3:5]
+            payload = self._input.read(int.from_bytes(header[:3]))
+            assert kind != self.RESET, "the stream was reset"
+            if kind == self.DATA:
+                self._data += payload
+            elif kind == self.HEADERS and flags & 1:
+                assert not self._data, "the stream ended inside a message"
+                return None
+            elif kind in (self.SETTINGS, self.PING) and not flags & 1:
+                self._send(kind, 1, 0, payload if kind == self.PING else b"")
+        message, self._data = self._data[5:end], self._data[end:]
+        return message
+
+
 class Server(Client):
     """A server and a client of it. On leaving a `with` block it must stop cleanly."""
 
@@ -146,6 +241,7 @@ class Server(Client):
         self.process = subprocess.Popen([*wrapper, PROGRAM, *map(str, flags)], stderr=self._log,
                                         env=environment(defaults | (variables or {})))
         self.port = int(self.wait_for_log(r"listening on [\d.]+:(\d+)")[1])
+        self._status = 0
         self.address = f"127.0.0.1:{self.port}"
         super().__init__(self.address)
 
@@ -156,9 +252,14 @@ class Server(Client):
         self.channel.close()
         self.process.send_signal(signal.SIGTERM)
         try:
-            assert self.process.wait(PATIENCE) == 0, self.log()[-4000:]
+            assert self.process.wait(PATIENCE) == self._status, self.log()[-4000:]
         finally:
             self.process.kill()
+
+    def interrupt(self):
+        """Cuts a drain short."""
+        self.process.send_signal(signal.SIGINT)
+        self._status = -signal.SIGINT
 
     def log(self):
         return Path(self._log.name).read_bytes().decode()
@@ -168,6 +269,14 @@ class Server(Client):
         found = re.search(pattern, self.log())
         assert found, self.log()
         return found
+
+    def metrics(self):
+        """The value of each series, without "hingerot_". Needs --metrics-listen."""
+        url = "http://%s/metrics" % self.wait_for_log(r"metrics address=(\S+)")[1]
+        direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+        lines = direct.open(url, timeout=PATIENCE).read().decode().splitlines()
+        return {name.removeprefix("hingerot_"): float(value) for name, value in
+                (line.rsplit(" ", 1) for line in lines if line.startswith("hingerot_"))}
 
     def memory(self, field="VmRSS"):
         """In bytes. VmHWM is the peak of VmRSS."""

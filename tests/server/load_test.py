@@ -18,7 +18,7 @@ import grpc
 import numpy as np
 import pytest
 
-from harness import (MIB, PATIENCE, SANITIZED, SERVICE, Client, Code, Server, endless_count,
+from harness import (MIB, SANITIZED, Client, Code, Server, endless_count,
                      endless_sweep, eventually, failure, image, memory_cap, needs_real_memory,
                      noise, pb, rotation, sweep)
 
@@ -81,18 +81,6 @@ def test_concurrent_readers_of_a_small_cache_get_the_same_hinges():
         assert cache.evictions > 0 and cache.bytes <= 300 * 1024
 
 
-def test_the_stream_limit_refuses_until_a_stream_ends():
-    with Server("--max-streams", 3) as server:
-        streams = [server.start("StreamFrames", endless_sweep()) for _ in range(3)]
-        server.wait_for_streams(3)
-        code, message = failure(server.check_small_call)
-        assert code == Code.RESOURCE_EXHAUSTED and "3 concurrent streams" in message
-        assert server.health() == "SERVING"
-        streams[0].cancel()
-        server.wait_for_streams(2)
-        server.check_small_call()
-
-
 def test_stalled_readers_hold_little_memory_and_are_cut():
     with Server("--stall-seconds", 2) as server:
         streams = [server.start("StreamFrames", endless_sweep(1024)) for _ in range(32)]
@@ -104,21 +92,6 @@ def test_stalled_readers_hold_little_memory_and_are_cut():
             assert code == Code.DEADLINE_EXCEEDED and "read nothing" in message
         print(f"peak {server.memory('VmHWM') // MIB} MiB")
         assert SANITIZED or server.memory("VmHWM") < 32 * 8 * MIB
-
-
-def test_a_request_that_never_arrives_is_cut():
-    over = threading.Event()
-
-    def nothing():
-        over.wait(PATIENCE)
-        yield from ()
-
-    with Server("--stall-seconds", 1) as server:
-        rotate = server.channel.stream_stream(f"/{SERVICE}/Rotate")
-        code, message = failure(lambda: list(rotate(nothing(), timeout=PATIENCE)))
-        over.set()
-        assert code == Code.DEADLINE_EXCEEDED and "did not arrive" in message
-        assert failure(lambda: list(rotate(iter([]))))[0] == Code.INVALID_ARGUMENT
 
 
 def test_cancelled_and_expired_calls_release_the_processors():
@@ -168,13 +141,13 @@ def capped():
     ("StreamFrames",
      lambda: pb.StreamFramesRequest(image=image(noise(65000, 2)), schedule=pb.Schedule(frames=8)),
      Code.RESOURCE_EXHAUSTED, "320 MiB"),
-    ("Rotate", lambda: rotation(noise(65536, 1), "1"), Code.OUT_OF_RANGE, "65"),
-    ("Rotate", lambda: rotation(noise(1, 1, 33), "1"), Code.OUT_OF_RANGE, "32"),
-    ("Rotate", lambda: rotation(noise(1, 1), "1" * 1001), Code.OUT_OF_RANGE, "characters"),
-    ("ListHinges", lambda: pb.ListHingesRequest(radius=65537), Code.OUT_OF_RANGE, "65"),
+    ("Rotate", lambda: rotation(noise(65536, 1), "1"), Code.OUT_OF_RANGE, "side of 65535"),
+    ("Rotate", lambda: rotation(noise(1, 1, 4097), "1"), Code.OUT_OF_RANGE, "limit of 4096"),
+    ("Rotate", lambda: rotation(noise(1, 1), "1" * 1001), Code.OUT_OF_RANGE, "1000"),
+    ("ListHinges", lambda: pb.ListHingesRequest(radius=65537), Code.OUT_OF_RANGE, "limit of 65536"),
     ("StreamMaps", lambda: pb.StreamMapsRequest(state=pb.MapState(radius=4097)),
-     Code.OUT_OF_RANGE, "096"),
-    ("Rotate", lambda: bytes(107 * MIB), Code.OUT_OF_RANGE, "request size limit"),
+     Code.OUT_OF_RANGE, "limit of 4096"),
+    ("Rotate", lambda: bytes(107 * MIB), Code.OUT_OF_RANGE, "request size limit of 106"),
     ("Rotate", lambda: b"\x0a\x7fcut short", Code.INVALID_ARGUMENT, "RotateRequest"),
     # Parsed, these 50 million empty unknown fields would take gigabytes.
     ("Rotate", lambda: b"\x7a\x00" * (50 * MIB), Code.INVALID_ARGUMENT, "1000 fields"),
@@ -186,20 +159,6 @@ def test_requests_past_a_limit_are_refused_under_a_memory_cap(capped, method, ma
     actual, message = failure(lambda: capped.call(method, make_request()))
     assert actual == code and words in message, message
     capped.check_small_call()
-
-
-def test_a_request_from_a_newer_client_works(capped):
-    pixels = noise(4, 4)
-    unknown = b"\x78\x01" + b"\x79" + bytes(8) + b"\x7a\x02hi" + b"\x7d" + bytes(4)
-    assert capped.rotate(rotation(pixels, "0").SerializeToString() + unknown) == pixels.tobytes()
-
-
-def test_a_compressed_request_is_measured_before_it_is_inflated():
-    with Server("--max-request", "1MiB") as server:
-        code, message = failure(
-            lambda: server.rotate(bytes(100 * MIB), compression=grpc.Compression.Gzip))
-        assert code == Code.OUT_OF_RANGE and "1 MiB" in message
-        assert SANITIZED or server.memory("VmHWM") < 64 * MIB
 
 
 def test_a_state_that_could_not_be_sent_back_is_refused():
