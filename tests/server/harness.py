@@ -135,9 +135,9 @@ def endless_sweep(side=256):
     return sweep(noise(side, side), 4_000_000_000)
 
 
-def endless_count():
-    """Minutes of computing, with nothing to write meanwhile."""
-    return pb.ListHingesRequest(radius=65536, count_only=True, to_angle=pb.Angle(text="40"))
+def endless_search():
+    """Many seconds of computing, with only its progress to write. Noise cannot be pruned."""
+    return pb.AlignRequest(fixed=image(noise(1201, 1201)), turned=image(noise(1201, 1201, seed=1)))
 
 
 class Client:

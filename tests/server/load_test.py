@@ -18,7 +18,7 @@ import grpc
 import numpy as np
 import pytest
 
-from harness import (MIB, SANITIZED, Client, Code, Server, endless_count,
+from harness import (MIB, SANITIZED, Client, Code, Server, endless_search,
                      endless_sweep, eventually, failure, image, memory_cap, needs_real_memory,
                      noise, pb, rotation, sweep)
 
@@ -96,11 +96,11 @@ def test_stalled_readers_hold_little_memory_and_are_cut():
 
 def test_cancelled_and_expired_calls_release_the_processors():
     with Server("--threads", 2) as server:
-        calls = [server.start("ListHinges", endless_count()) for _ in range(8)]
+        calls = [server.start("Align", endless_search()) for _ in range(8)]
         calls += [server.start("StreamFrames", endless_sweep()) for _ in range(8)]
         server.wait_for_streams(16)
         server.check_small_call()
-        code, _ = failure(lambda: server.call("ListHinges", endless_count(), timeout=0.3))
+        code, _ = failure(lambda: server.call("Align", endless_search(), timeout=0.3))
         assert code == Code.DEADLINE_EXCEEDED
         start = time.monotonic()
         for call in calls:
@@ -114,7 +114,7 @@ def test_a_client_that_vanishes_leaves_nothing_behind():
     script = """if True:
         import sys, harness
         client = harness.Client(sys.argv[1])
-        calls = [client.start("ListHinges", harness.endless_count()),
+        calls = [client.start("Align", harness.endless_search()),
                  client.start("StreamFrames", harness.endless_sweep())]
         for _ in client.start("StreamFrames", harness.endless_sweep()):
             pass"""

@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from harness import (PATIENCE, SERVICE, SOURCE, Client, Code, RawCall, Server, endless_count,
+from harness import (PATIENCE, SERVICE, SOURCE, Client, Code, RawCall, Server, endless_search,
                      endless_sweep, eventually, failure, health_pb, noise, sweep)
 
 
@@ -29,7 +29,7 @@ def test_sigterm_reports_not_serving_and_lets_a_stream_finish():
 def test_calls_that_outlast_the_grace_period_can_be_retried():
     with Server("--grace-seconds", 1) as server:
         calls = [server.start("StreamFrames", endless_sweep()),
-                 server.start("ListHinges", endless_count())]
+                 server.start("Align", endless_search())]
         server.wait_for_streams(2)
         reader = server.start("StreamFrames", endless_sweep())
         next(reader)

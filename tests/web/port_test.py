@@ -15,7 +15,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from harness import (MIB, PATIENCE, PROGRAM, SERVICE, Code, endless_count, endless_sweep,
+from harness import (MIB, PATIENCE, PROGRAM, SERVICE, Code, endless_search, endless_sweep,
                      environment, eventually, noise, pb, rotation, sweep)
 from web import BINARY, Answer, WebServer, frame
 
@@ -181,7 +181,7 @@ def test_calls_are_logged(server):
 
 
 def test_a_deadline_ends_a_call(server):
-    answer = server.web("ListHinges", endless_count(), headers={"grpc-timeout": "50m"})
+    answer = server.web("Align", endless_search(), headers={"grpc-timeout": "500m"})
     assert answer.end() == Code.DEADLINE_EXCEEDED
     assert server.web("GetInfo", headers={"grpc-timeout": "soon"}).end() == Code.INVALID_ARGUMENT
 
@@ -189,14 +189,14 @@ def test_a_deadline_ends_a_call(server):
 def test_both_ports_share_the_streams_and_hanging_up_cancels():
     with WebServer("--max-streams", 1) as server:
         connection = server.connection()
-        connection.request("POST", f"/{SERVICE}/ListHinges", frame(endless_count()),
+        connection.request("POST", f"/{SERVICE}/Align", frame(endless_search()),
                            {"content-type": BINARY})
         server.wait_for_streams(1)
         small = rotation(noise(3, 3), "0")
         assert server.start("Rotate", small).code() == Code.RESOURCE_EXHAUSTED
         assert server.web("Rotate", small).end() == Code.RESOURCE_EXHAUSTED
         connection.close()
-        server.wait_for_log("method=ListHinges code=CANCELLED")
+        server.wait_for_log("method=Align code=CANCELLED")
         assert server.web("Rotate", small).end() == Code.OK
 
 
