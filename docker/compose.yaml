@@ -12,7 +12,10 @@ x-replica: &replica
   # The server fits its budgets and threads to these.
   mem_limit: 2g
   cpus: 2
-  # The server drains for up to 20 s.
+  # A stopped replica serves on until the balancer's next check. For gRPC-Web and the viewer, add
+  # --http-listen=0.0.0.0:8080 and publish that port of one replica.
+  command: [--shutdown-delay-seconds=2]
+  # The delay, a drain of up to 20 s, and time to spare.
   stop_grace_period: 30s
   restart: unless-stopped
 

@@ -15,7 +15,7 @@ spec:
       labels: {app.kubernetes.io/name: hingerot}
       annotations: {prometheus.io/scrape: "true", prometheus.io/port: "9464"}
     spec:
-      # The server drains for up to 20 s.
+      # The delay below, a drain of up to 20 s, and 5 s to spare.
       terminationGracePeriodSeconds: 30
       automountServiceAccountToken: false
       # The variables that Kubernetes makes for a Service named hingerot also start with HINGEROT_.
@@ -32,12 +32,18 @@ spec:
       containers:
         - name: server
           image: hingerot:0.2.0
+          args:
+            # Kubernetes sends SIGTERM while it is still removing the pod from the Service.
+            - --shutdown-delay-seconds=5
+            # For gRPC-Web and the viewer, uncomment this and both ports named web.
+            # - --http-listen=0.0.0.0:8080
           env:
             - {name: HINGEROT_METRICS_LISTEN, value: "0.0.0.0:9464"}
             - {name: HINGEROT_LOG_FORMAT, value: json}
           ports:
             - {name: grpc, containerPort: 50051}
             - {name: metrics, containerPort: 9464}
+            # - {name: web, containerPort: 8080}
           # The server fits its budgets and threads to the limits.
           resources:
             requests: {cpu: "1", memory: 2Gi}
@@ -59,6 +65,7 @@ spec:
   selector: {app.kubernetes.io/name: hingerot}
   ports:
     - {name: grpc, port: 50051, targetPort: grpc, appProtocol: kubernetes.io/h2c}
+    # - {name: web, port: 8080, targetPort: web, appProtocol: http}
 ---
 apiVersion: policy/v1
 kind: PodDisruptionBudget

@@ -13,7 +13,16 @@ DOCKERFILE = (DOCKER / "Dockerfile").read_text()
 PORT = int(re.search(r"HINGEROT_LISTEN=0\.0\.0\.0:(\d+)", DOCKERFILE)[1])
 HELP = run(BIN / "hingerot-server", "--help")
 # The default grace period, and the 5 s that docs/operations.md asks for beyond it.
-SECONDS_TO_STOP = int(re.search(r"--grace-seconds N\D+(\d+)", HELP)[1]) + 5
+SECONDS_TO_DRAIN = int(re.search(r"--grace-seconds N\D+(\d+)", HELP)[1]) + 5
+
+
+def seconds_to_stop(flags):
+    """Also checks that the server starts with these flags."""
+    with Server(*flags):
+        pass
+    delay = int(dict(flag.split("=") for flag in flags)["--shutdown-delay-seconds"])
+    assert delay > 0
+    return delay + SECONDS_TO_DRAIN
 
 
 def test_compose():
@@ -29,7 +38,8 @@ def test_compose():
         build = replica["build"]
         assert (DOCKER / build["context"] / build["dockerfile"]).samefile(DOCKER / "Dockerfile")
         assert replica["read_only"] and replica["mem_limit"]
-        assert int(replica["stop_grace_period"].removesuffix("s")) >= SECONDS_TO_STOP
+        grace = int(replica["stop_grace_period"].removesuffix("s"))
+        assert grace >= seconds_to_stop(replica["command"])
 
 
 def test_kubernetes():
@@ -40,11 +50,11 @@ def test_kubernetes():
                      specs["PodDisruptionBudget"]["selector"]["matchLabels"]):
         assert selector == template["metadata"]["labels"]
     pod = template["spec"]
-    assert pod["terminationGracePeriodSeconds"] >= SECONDS_TO_STOP
     # Kubernetes can enforce runAsNonRoot only on a user given by number.
     assert pod["securityContext"]["runAsNonRoot"] and re.search(r"^USER [1-9]", DOCKERFILE, re.M)
 
     [server] = pod["containers"]
+    assert pod["terminationGracePeriodSeconds"] >= seconds_to_stop(server["args"])
     assert server["image"].split(":")[1] == run(BIN / "hingerot-server", "--version").split()[1]
     assert server["securityContext"]["readOnlyRootFilesystem"]
     assert server["resources"]["limits"].keys() == {"cpu", "memory"}
@@ -55,6 +65,12 @@ def test_kubernetes():
     variables = {variable["name"]: variable["value"] for variable in server["env"]}
     assert variables.keys() <= set(re.findall(r"HINGEROT_\w+", HELP))
     assert variables["HINGEROT_METRICS_LISTEN"].endswith(f":{ports['metrics']}")
+
+
+def test_every_flag_that_the_manifests_suggest_exists():
+    for name in "compose.yaml", "kubernetes.yaml":
+        flags = set(re.findall(r"(--[a-z-]+)=", (DOCKER / name).read_text()))
+        assert {"--http-listen"} <= flags <= set(re.findall(r"--[a-z-]+", HELP))
 
 
 def probe(server, **variables):

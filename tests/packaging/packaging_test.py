@@ -15,10 +15,13 @@ from programs import BIN, SOURCE, Hingerot, Server, environment, noise, run
 CACHE = (BIN.parent / "CMakeCache.txt").read_text()
 pytestmark = pytest.mark.skipif(bool(re.search(r"^HINGEROT_SANITIZE:STRING=.", CACHE, re.M)),
                                 reason="a sanitized build is not for packaging")
+ON_DEBIAN_LIBRARIES = bool(re.search(r"^absl_DIR:PATH=/usr/lib/", CACHE, re.M))
 
 
 @pytest.fixture(scope="module")
 def deb(tmp_path_factory):
+    if not ON_DEBIAN_LIBRARIES:
+        pytest.skip("a .deb can depend only on Debian's libraries")
     folder = tmp_path_factory.mktemp("deb")
     run("cpack", "--config", BIN.parent / "CPackConfig.cmake", cwd=folder, patience=600)
     [package] = folder.glob("hingerot_*.deb")
@@ -26,7 +29,12 @@ def deb(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def prefix(deb):
+def prefix(request, tmp_path_factory):
+    if not ON_DEBIAN_LIBRARIES:
+        folder = tmp_path_factory.mktemp("prefix")
+        run("cmake", "--install", BIN.parent, "--prefix", folder)
+        return folder
+    deb = request.getfixturevalue("deb")
     run("dpkg-deb", "--extract", deb, deb.parent / "root")
     return deb.parent / "root/usr"
 

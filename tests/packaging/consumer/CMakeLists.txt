@@ -11,6 +11,7 @@ if(HINGEROT_GIT)
     <algorithm> <chrono> <cmath> <functional> <memory> <mutex> <span> <vector> <gmpxx.h>
     <absl/status/statusor.h> <absl/strings/str_cat.h>)
 else()
+  # What was written for the first release must go on building.
   find_package(hingerot 0.1 REQUIRED ${COMPONENTS})
 endif()
 
