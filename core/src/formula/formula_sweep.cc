@@ -84,29 +84,35 @@ class FormulaSweep::Engine {
 
   absl::Status CrossHinges(FormulaBatch& batch) {
     if (!hinges_) hinges_.emplace(course_, resources_.pages);
-    const Steps steps =
-        hinges_->Peek(started_ ? std::min(kFullBatch, course_.line.most_frames - done_) : 1);
-    if (steps.hinges.empty()) return absl::OkStatus();
+    triples_.clear();
+    sides_.clear();
+    const uint64_t most = started_ ? std::min(kFullBatch, course_.line.most_frames - done_) : 1;
     const Disk disk = course_.info.disk;
-    if (!started_) {
-      const Hinge hinge(disk.lattice, steps.hinges.front());
-      HINGEROT_RETURN_IF_ERROR(Redraw(Angle::FromHinge(hinge, steps.to), batch));
-    } else {
+    for (bool full = false; !full && ends_.size() < most;) {
+      const Steps steps = hinges_->Peek(most - ends_.size());
+      const size_t first = ends_.size();
       for (const Triple triple : steps.hinges) {
+        const Hinge hinge(disk.lattice, triple);
+        if (!started_) {
+          HINGEROT_RETURN_IF_ERROR(Redraw(Angle::FromHinge(hinge, steps.to), batch));
+          break;
+        }
         // One hinge can move a whole line of cells, and must then fit a message or be alone.
         const size_t before = corrections_.size();
-        Step<MapOf::kInverse>(disk, Hinge(disk.lattice, triple), steps.from, steps.to, *this);
-        if (corrections_.size() <= kFullBatch) continue;
-        if (ends_.size() > 1) corrections_.resize(before), ends_.pop_back();
-        break;
+        Step<MapOf::kInverse>(disk, hinge, steps.from, steps.to, *this);
+        full = corrections_.size() > kFullBatch;
+        if (full && ends_.size() > 1) corrections_.resize(before), ends_.pop_back();
+        if (full) break;
       }
+      const size_t taken = ends_.size() - first;
+      if (taken == 0) break;
+      triples_.insert(triples_.end(), steps.hinges.begin(), steps.hinges.begin() + taken);
+      sides_.resize(ends_.size(), steps.to);
+      batch.frames.position = hinges_->After(taken - 1);
+      hinges_->Take(taken);
     }
-    triples_.assign(steps.hinges.begin(), steps.hinges.begin() + std::ssize(ends_));
-    sides_.assign(ends_.size(), steps.to);
     batch.frames.hinges = triples_;
     batch.frames.sides = sides_;
-    batch.frames.position = hinges_->After(ends_.size() - 1);
-    hinges_->Take(ends_.size());
     return absl::OkStatus();
   }
 

@@ -131,6 +131,13 @@ TEST(FormulaSweep, GivesTheFramesOfASweepOnThinCanvasesAndAboutFarCenters) {
   }
 }
 
+TEST(FormulaSweep, GathersFramesOnAndPastHingesInOneBatch) {
+  FormulaSweep sweep =
+      FormulaSweep::Create({15, 15}, {}, {.pace = EveryHinge{true}, .limit = 101}).value();
+  EXPECT_EQ(sweep.Next()->frames.frames, 1u);
+  EXPECT_EQ(sweep.Next()->frames.frames, 100u);
+}
+
 // As a client computes it in doubles.
 int32_t Evaluate(Formula::Form form, int32_t column, int32_t row) {
   const auto real = [](int64_t n) { return static_cast<double>(n); };
