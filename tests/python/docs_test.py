@@ -1,6 +1,8 @@
 """The examples and tables of docs/python.md."""
 
+import os
 import re
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -33,7 +35,8 @@ def peer(library, array):
         return {"im": pytest.importorskip("PIL.Image").fromarray(array)}
     if library == "SciPy":
         return {"ndimage": pytest.importorskip("scipy.ndimage")}
-    return {"cv2": pytest.importorskip("cv2")}
+    with mock.patch.dict(os.environ):  # It sets LD_LIBRARY_PATH, which breaks other programs.
+        return {"cv2": pytest.importorskip("cv2")}
 
 
 def assert_agree(theirs, ours):

@@ -88,7 +88,7 @@ def test_a_closed_sweep_ends(api):
     (ValueError, "step", {"step": "x"}), (ValueError, "step", {"step": "hinge:9,-4,7"}),
     (ValueError, "start", {"step": 1, "start": "\ud800"}),
     (ValueError, "stop", {"step": 1, "stop": 0}), (ValueError, "stop", {"step": 1, "stop": 10**9}),
-    (TypeError, "stop", {"step": 1, "stop": []}),
+    (TypeError, "stop", {"step": 1, "stop": []}), (TypeError, "reuse", {"step": 1, "reuse": "no"}),
 ])
 def test_refuses_a_wrong_schedule_before_the_first_frame(api, kind, argument, schedule):
     assert_refused(kind, argument, lambda: api.sweep(numbered(4, 5), **schedule))

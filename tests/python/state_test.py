@@ -89,6 +89,23 @@ def test_writes_the_bytes_that_the_command_writes(shape, dtype):
 
 
 @pytest.mark.programs
+@pytest.mark.parametrize("shape, axes", [((3, 7, 8), (1, 2)), ((7, 8, 2, 3), (0, 1))])
+def test_the_command_keeps_the_axes_of_a_state(shape, axes):
+    array = arbitrary(shape, "i2")
+    hingerot.State(array, axes=axes).turn(10).save("a.hingerot")
+    Hingerot()("rotate a.hingerot -o out.npy --angle 15")
+    assert_same(np.load("out.npy"), hingerot.rotate(array, 25, axes=axes))
+
+
+@pytest.mark.programs
+def test_reads_the_axes_that_the_command_saved():
+    array = arbitrary((8, 3, 7), "u2")
+    np.save("in.npy", array)
+    Hingerot()("rotate in.npy -o a.hingerot --angle 10 --axes 0,2")
+    assert hingerot.State.load("a.hingerot") == hingerot.State(array, axes=(0, 2)).turn(10)
+
+
+@pytest.mark.programs
 def test_the_command_turns_a_state_of_any_array():
     array = arbitrary((7, 8), ">u2")
     hingerot.State(array).turn(10).save("a.hingerot")

@@ -201,9 +201,8 @@ inline PictureOptions ReadOptions(const py::tuple& given) {
   options.center = ReadCenter(item(3), "center");
   options.border =
       ReadChoice<Border>(item(4), "border", {"constant", "edge", "reflect", "symmetric", "wrap"});
-  const int second_layer = PyObject_IsTrue(item(5).ptr());
-  if (second_layer < 0) WrongType("second_layer", "True or False", item(5));
-  options.second_layer = second_layer != 0;
+  options.second_layer =
+      item(5).ptr() != Py_False && Errors("flag")(item(5), "second_layer").cast<bool>();
   return options;
 }
 

@@ -114,12 +114,13 @@ inline py::tuple AlignPair(py::handle pair, char kind, int32_t sample_bytes, py:
   options.search_centers = search.attr("search_centers").cast<bool>();
 
   const Borrowed borrowed;
-  const AlignPlan plan =
-      Take(PlanAlign(fixed.view(), turned.view(), options, borrowed.resources), "fixed");
-  CheckMemory(static_cast<double>(plan.memory_bytes), "radius");
-  const AlignResult result = Take(
-      WithoutGil([&] { return Align(fixed.view(), turned.view(), options, borrowed.resources); }),
-      "fixed");
+  const auto run = [&](auto step) {
+    return Take(
+        WithoutGil([&] { return step(fixed.view(), turned.view(), options, borrowed.resources); }),
+        "fixed");
+  };
+  CheckMemory(static_cast<double>(run(PlanAlign).memory_bytes), "radius");
+  const AlignResult result = run(Align);
   py::list peaks;
   for (const Peak& peak : result.peaks) {
     peaks.append(py::make_tuple(peak.angle.ToString(), peak.score, peak.exact_score,

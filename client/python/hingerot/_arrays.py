@@ -18,7 +18,7 @@ def plain_array(array: Any, argument: str) -> Array:
     """An ndarray of plain data, which shares the memory of `array` wherever NumPy can."""
     plain: Array = array
     if type(array) is not np.ndarray:
-        if isinstance(array, np.ndarray) and hasattr(array, "mask"):
+        if isinstance(array, np.ndarray) and isinstance(array, np.ma.MaskedArray):
             raise TypeError(f"{argument}: a masked array would lose its mask; "
                             "pass its .data and its .mask separately")
         try:

@@ -12,7 +12,7 @@ from . import _core
 from ._align import SCORES, Alignment, Pair, Search, read_pair, read_separation
 from ._angles import AngleLike, angle_text
 from ._arrays import Array, Packing, check_out, plain_array
-from ._errors import choice, invalid, whole, wrong_type
+from ._errors import choice, flag, invalid, whole, wrong_type
 from ._fill import fill_pattern
 from ._frames import Job, Options, Schedule, Stream, Sweep, read_schedule
 from ._hinges import LATTICES, MAX_RADIUS, HingeBatches, HingeRange, Hinges, Interval
@@ -86,8 +86,8 @@ class Calls(abc.ABC):
         rows, columns = (0, 1) if len(sides) == 2 else _core.axes(axes, len(sides), "image_shape")
         mapped = np.array(given, np.float64, order="C")
         _core.map_points(mapped, sides[rows], sides[columns], angle_text(angle, "angle"),
-                         (mode, canvas, shape, center, border, second_layer), bool(inverse),
-                         bool(sweep))
+                         (mode, canvas, shape, center, border, second_layer),
+                         flag(inverse, "inverse"), flag(sweep, "sweep"))
         return mapped
 
     def sweep(self, array: ArrayLike, *, frames: int | None = None, step: AngleLike | None = None,
@@ -144,8 +144,8 @@ class Calls(abc.ABC):
                         _core.center(fixed_center, "fixed_center"),
                         _core.center(turned_center, "turned_center"), angle_text(start, "start"),
                         None if stop is None else angle_text(stop, "stop"),
-                        whole(peaks, "peaks", 1, 64), read_separation(separation), bool(curve),
-                        bool(search_centers))
+                        whole(peaks, "peaks", 1, 64), read_separation(separation),
+                        flag(curve, "curve"), flag(search_centers, "search_centers"))
         return self._align(read_pair(fixed, turned, mask, axes, search.score), search)
 
     def hinges(self, radius: int, *, lattice: Lattice = "pixel", start: AngleLike = 0,
@@ -186,12 +186,13 @@ class Calls(abc.ABC):
 
     def _sweep(self, array: Array, axes: Sequence[int], fill: Any, schedule: Schedule, reuse: bool,
                changes: bool, options: Options) -> Sweep:
+        reuse, changes = flag(reuse, "reuse"), flag(changes, "changes")
         packing = Packing.of(array, _core.axes(axes, array.ndim))
         pattern = fill_pattern(fill, array, axes)
         _core.plan(array.shape, packing, options, None)
         job = Job(packing.pack(array), packing.fill_pixel(pattern), options, schedule,
-                  bool(reuse or changes))
-        return Sweep(self._stream(job), packing, bool(reuse), bool(changes))
+                  reuse or changes)
+        return Sweep(self._stream(job), packing, reuse, changes)
 
     @abc.abstractmethod
     def _stream(self, job: Job) -> Stream: ...

@@ -4,6 +4,8 @@ import operator
 import re
 from typing import Any, Iterable, Mapping, TypeVar
 
+import numpy as np
+
 T = TypeVar("T")
 
 # The core and the server name the fields of rotation.proto. These arguments have other names.
@@ -76,6 +78,12 @@ def whole(value: Any, argument: str, least: int, most: int) -> int:
         raise invalid(argument, f"{brief(number)} is not from {least} to {most}",
                       "PAST_LIMIT" if number > most else "INVALID_VALUE")
     return number
+
+
+def flag(value: object, argument: str) -> bool:
+    if not isinstance(value, (int, np.bool_, np.integer)):
+        raise wrong_type(argument, "True or False", value)
+    return bool(value)
 
 
 def not_among(argument: str, value: str, choices: Iterable[str]) -> ArgumentError:

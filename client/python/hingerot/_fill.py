@@ -56,7 +56,7 @@ def _held(fill: Any, dtype: np.dtype[Any]) -> Array:
         # Text keeps its own length here, and a time its own unit.
         given = np.array(fill, dtype.char if dtype.kind in "mM" else None)
         held = given.astype(dtype)
-    except (TypeError, ValueError, OverflowError):
+    except (TypeError, ValueError, OverflowError, RuntimeError):
         raise _cannot_hold(fill, dtype) from None
     if dtype.kind == "V":
         intact = given.dtype.kind == "S" and given.itemsize == dtype.itemsize
@@ -84,18 +84,17 @@ def _record(fill: Any, dtype: np.dtype[Any]) -> Array:
 
 def _number(value: Any, dtype: np.dtype[Any]) -> Any:
     """A whole number must be held exactly. Any other may be rounded to a float near it."""
-    if not isinstance(value, (numbers.Number, np.bool_)):
+    if not isinstance(value, (numbers.Number, np.bool_)) or isinstance(value, np.timedelta64):
         raise wrong_type("fill", "a number, or one for each channel", value)
     number: Any = value.item() if isinstance(value, np.generic) else value
     try:
         if dtype.kind != "c" and number.imag != 0:
             raise _cannot_hold(value, dtype)
         if dtype.kind in "biu":
-            held = int(number.real)
             least, most = (0, 1) if dtype.kind == "b" else (np.iinfo(dtype).min,
                                                             np.iinfo(dtype).max)
-            if held == number and least <= held <= most:
-                return held
+            if least <= number.real <= most and int(number.real) == number:
+                return int(number.real)
         else:
             with np.errstate(all="ignore"):
                 rounded = dtype.type(number if dtype.kind == "c" else number.real)

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from . import _core
 from ._angles import Angle, AngleLike, angle_text
 from ._arrays import Array, Bytes, Packing
-from ._errors import invalid, server_error, whole
+from ._errors import flag, invalid, server_error, whole
 
 # mode, canvas, shape, center, border and second_layer, as the caller gave them. _core checks them.
 Options = tuple[str, str, Optional[Sequence[int]], Optional[Sequence[float]], str, bool]
@@ -32,7 +32,8 @@ class Schedule(NamedTuple):
 
 def read_schedule(frames: int | None, step: AngleLike | None, every_hinge: bool, at_hinges: bool,
                   start: AngleLike, stop: AngleLike | None, limit: int | None) -> Schedule:
-    if (frames is not None) + (step is not None) + bool(every_hinge) != 1:
+    every_hinge, at_hinges = flag(every_hinge, "every_hinge"), flag(at_hinges, "at_hinges")
+    if (frames is not None) + (step is not None) + every_hinge != 1:
         raise invalid("frames", "give exactly one of frames, step and every_hinge",
                       "OPTIONS_CONFLICT")
     if at_hinges and not every_hinge:
@@ -41,7 +42,7 @@ def read_schedule(frames: int | None, step: AngleLike | None, every_hinge: bool,
                     None if stop is None else angle_text(stop, "stop"),
                     0 if frames is None else whole(frames, "frames", 1, 2**32 - 1),
                     None if step is None else angle_text(step, "step"),
-                    bool(every_hinge), bool(at_hinges),
+                    every_hinge, at_hinges,
                     0 if limit is None else whole(limit, "limit", 1, 2**64 - 1))
 
 

@@ -15,18 +15,21 @@ pytestmark = pytest.mark.programs
 
 
 def as_first_release(method, request, context):
-    """The first release lacks formulas, and ignores the fields that came later."""
+    """The first release lacks formulas, refuses later values, and ignores later fields."""
     if method == "StreamFormulas":
         context.abort(grpc.StatusCode.UNIMPLEMENTED, "")
     if method == "StreamFrames":
+        for field in "mode", "canvas":
+            if getattr(request.options, field) == 3:
+                context.abort(grpc.StatusCode.INVALID_ARGUMENT, f"{field}: 3 is not a known value")
         request.options.ClearField("size")
         request.options.ClearField("border")
     if method == "Align":
         request.ClearField("search_centers")
 
 
-@pytest.mark.parametrize("on_request", [lambda *_: None, as_first_release])
-@pytest.mark.parametrize("mode", MODES)
+@pytest.mark.parametrize("mode, on_request", [*((mode, lambda *_: None) for mode in MODES),
+                                              ("filled", as_first_release)])
 def test_pixels_stay_on_the_machine(server, mode, on_request):
     image, fill = noise(9, 9, 8), tuple(range(101, 109))
 
@@ -56,7 +59,8 @@ def test_formulas_are_not_bound_by_the_limit_on_a_request():
 def test_an_ignored_option_is_an_error(server, draw):
     image = numbered(8, 9)
     with Relay(server.address, as_first_release) as relay, relay.client(draw=draw) as client:
-        for option in {"shape": hingerot.rotate(image, 17).shape}, {"border": "wrap"}:
+        for option in ({"shape": hingerot.rotate(image, 17).shape}, {"border": "wrap"},
+                       {"mode": "shear"}, {"canvas": "inner"}):
             with pytest.raises(hingerot.ServerError, match=f"^{next(iter(option))}: .* too old"):
                 client.rotate(image, 17, **option)
         with pytest.raises(hingerot.ServerError, match="^search_centers: .* too old"):

@@ -13,7 +13,7 @@ from .._align import Alignment, Pair, Peak, Search, curve_of
 from .._angles import Angle
 from .._arrays import SAMPLE_TYPES, Bytes
 from .._calls import Calls
-from .._errors import ServerError, brief, choice, invalid, whole, wrong_type
+from .._errors import ServerError, brief, choice, flag, invalid, whole, wrong_type
 from .._frames import Job, Stream, by_numbers
 from .._hinges import Hinge, HingeBatches, HingeRange, Interval
 from .connection import RESTART, Connection, Settings, read_pem, read_token
@@ -59,7 +59,7 @@ class Client(Calls):
         self._keeps_pixels = choice(draw, "draw", {"client": True, "server": False})
         self._connection = Connection(Settings(
             _name(address, "address"),
-            bool(tls) or any(given is not None for given in (tls_ca, tls_cert, tls_server_name)),
+            flag(tls, "tls") or (tls_ca, tls_cert, tls_server_name) != (None, None, None),
             read_pem(tls_ca, "tls_ca"), read_pem(tls_cert, "tls_cert"),
             read_pem(tls_key, "tls_key"),
             None if tls_server_name is None else _name(tls_server_name, "tls_server_name"),

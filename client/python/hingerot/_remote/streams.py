@@ -109,8 +109,11 @@ class _Reader(abc.ABC):
             first = next((response for response in responses if response is not RESTART), None)
             self._require(first is not None, "it is empty")
             return self._begin(first, responses)
-        except BaseException:
+        except BaseException as error:
             responses.close()
+            # The core here has accepted these, so the server does not know their values.
+            if isinstance(error, ArgumentError) and error.argument in ("mode", "canvas"):
+                raise too_old(self._connection, error.argument) from None
             raise
 
     def _begin(self, first: Any, responses: Generator[Any, None, None]) -> Stream:
