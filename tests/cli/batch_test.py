@@ -73,7 +73,7 @@ def test_each_kind_of_note_is_printed_once(hingerot):
     b"sep=;\r\nScans;;\r\n\r\nBild;Winkel;\r\nin\\A.PNG;90,00;\r\nsub\\\xe9 1.png;180\xb0;\r\n",
     "file\trotation\r\na\t90\r\né 1\t\u2212180\r\n".encode("utf-16"),
     ',file,x\n0,C:/data/in/a.png,pyth:0,1,1\n1,"./in/sub/é 1.png","180,0"\n'.encode(),
-    'a.png   90\n"é 1.png" 180\n'.encode(),
+    'a.png   90\n"e\u0301 1.png" 180\n'.encode(),
     'file,remark,angle\na.png,"a ""b"",\nc",90\né 1.png,,180\na.png,,90\n'.encode(),
 ], ids=range(7))
 def test_tables_as_spreadsheets_save_them(hingerot, table):

@@ -123,7 +123,8 @@ class Names {
   using Index = std::map<std::string, std::set<size_t>>;
 
   static std::string Normal(const std::string& path) {
-    return std::filesystem::path(absl::StrReplaceAll(Tidy(path), {{"\\", "/"}})).lexically_normal();
+    const std::string slashed = absl::StrReplaceAll(Tidy(path), {{"\\", "/"}});
+    return std::filesystem::path(JoinAccents(slashed)).lexically_normal();
   }
 
   // The longest first.

@@ -1,6 +1,7 @@
 #include "client/cli/text/saved_text.h"
 
 #include <cstdint>
+#include <utility>
 
 #include "absl/strings/str_replace.h"
 #include "core/support/utf8.h"
@@ -56,6 +57,39 @@ absl::StatusOr<std::string> DecodeSavedText(std::string_view bytes) {
   }
   if (text.ends_with('\x1A')) text.pop_back();
   return absl::StrReplaceAll(text, {{"\r\n", "\n"}, {"\r", "\n"}, {"\uFEFF", ""}, {"\u200B", ""}});
+}
+
+std::string JoinAccents(std::string_view text) {
+  // Each accent, then pairs of a letter and that letter with the accent.
+  constexpr std::pair<char32_t, std::u32string_view> kAccents[] = {
+      {U'\u0300', U"AÀEÈIÌOÒUÙaàeèiìoòuù"},
+      {U'\u0301', U"AÁEÉIÍOÓUÚYÝaáeéiíoóuúyýCĆcćLĹlĺNŃnńRŔrŕSŚsśZŹzź"},
+      {U'\u0302', U"AÂEÊIÎOÔUÛaâeêiîoôuûCĈcĉGĜgĝHĤhĥJĴjĵSŜsŝWŴwŵYŶyŷ"},
+      {U'\u0303', U"AÃNÑOÕaãnñoõIĨiĩUŨuũ"},
+      {U'\u0304', U"AĀaāEĒeēIĪiīOŌoōUŪuū"},
+      {U'\u0306', U"AĂaăEĔeĕGĞgğIĬiĭOŎoŏUŬuŭ"},
+      {U'\u0307', U"CĊcċEĖeėGĠgġIİZŻzż"},
+      {U'\u0308', U"AÄEËIÏOÖUÜaäeëiïoöuüyÿYŸ"},
+      {U'\u030A', U"AÅaåUŮuů"},
+      {U'\u030B', U"OŐoőUŰuű"},
+      {U'\u030C', U"CČcčDĎdďEĚeěLĽlľNŇnňRŘrřSŠsšTŤtťZŽzž"},
+      {U'\u0327', U"CÇcçGĢgģKĶkķLĻlļNŅnņRŖrŗSŞsşTŢtţ"},
+      {U'\u0328', U"AĄaąEĘeęIĮiįUŲuų"},
+  };
+  std::string joined;
+  for (const char byte : text) {
+    joined += byte;
+    const size_t size = joined.size();
+    if (size < 3 || joined[size - 2] != '\xCC') continue;
+    for (const auto& [accent, pairs] : kAccents) {
+      const size_t at = pairs.find(static_cast<char32_t>(joined[size - 3]));
+      if (accent != 0x280U + static_cast<uint8_t>(byte) || at == pairs.npos) continue;
+      joined.resize(size - 3);
+      AppendUtf8(pairs[at + 1], joined);
+      break;
+    }
+  }
+  return joined;
 }
 
 }  // namespace hingerot::cli

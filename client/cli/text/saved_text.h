@@ -12,4 +12,8 @@ namespace hingerot::cli {
 // `bytes` may be anything.
 absl::StatusOr<std::string> DecodeSavedText(std::string_view bytes);
 
+// Makes one character of each Latin letter and the accent after it, which macOS keeps apart in the
+// names of files.
+std::string JoinAccents(std::string_view text);
+
 }  // namespace hingerot::cli
