@@ -215,6 +215,12 @@ absl::Status PictureOptions::Explain(const Source& source, const absl::Status& f
   if (draw_ == client::Draw::kClient && fault.field == "return_state") {
     return UsageError(absl::StrCat("--draw client: ", failed_call.message()));
   }
+  // Only a server of the first release gives no reason.
+  if ((mode_ == v1::MODE_SHEAR && fault == Fault{"", "mode"}) ||
+      (canvas_ == v1::CANVAS_INNER && fault == Fault{"", "canvas"})) {
+    return absl::UnimplementedError("the server is too old for this --" + fault.field +
+                                    "; upgrade it");
+  }
   const absl::Status blamed = BlameInput(source.path, failed_call);
   if (fault == Fault{reasons::kPastLimit} && !source.is_state() && draw_ != client::Draw::kClient) {
     return WithAdvice(blamed, "--draw client sends no pixels");
