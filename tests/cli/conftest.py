@@ -1,11 +1,20 @@
-import pytest
+from pathlib import Path
 
-from programs import Hingerot, Server
+import pytest
+from PIL import Image
+
+from programs import Hingerot, Server, noise
 
 
 @pytest.fixture(autouse=True)
 def empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def small_files(empty_folder):
+    Image.fromarray(noise(40, 50)).save("in.png")
+    Path("out.png").write_text("precious")
 
 
 @pytest.fixture(scope="session")
