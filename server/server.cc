@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <mutex>
 #include <thread>
+#include <utility>
 
 #include "absl/strings/str_cat.h"
 #include "core/support/machine.h"
@@ -20,9 +21,8 @@ using Clock = std::chrono::steady_clock;
 
 // How long a busy server keeps its port open at least, so that probes can see NOT_SERVING.
 constexpr Clock::duration kDrainNotice = 5s;
-// See TellClientsToLeave.
+// See HoldNextCalls.
 constexpr Clock::duration kHold = 500ms;
-constexpr Clock::duration kHoldIfBusyWithin = 5s;
 // How long the last messages and statuses get to reach their clients.
 constexpr Clock::duration kFarewell = 1500ms;
 
@@ -95,25 +95,37 @@ class Service final : public Server {
     grpc_->ReportNotServing();
     std::this_thread::sleep_until(start + delay_);
     watchdog.WaitUntilIdle(start + std::min(grace_ / 2, kDrainNotice));
-    TellClientsToLeave();
+    HoldNextCalls();
+    grpc_->StopAccepting();
+    if (web_) web_->StopAccepting();
     watchdog.WaitUntilIdle(start + delay_ + grace_);
+    const bool busy = RecentlyBusy();
     watchdog.CutAll(ShuttingDownError());
-    const Clock::time_point end = Clock::now() + farewell_;
+    const Clock::time_point end = Clock::now() + (busy ? farewell_ : 0s);
     grpc_->Close(end);
     if (web_) web_->Close(end);
   }
 
-  // gRPC cancels a call that crosses its GOAWAY, and some clients read their socket only during a
-  // call. So the calls that arrive just before are held until it has gone. Their clients are then
-  // listening, and have no next call on its way.
-  void TellClientsToLeave() {
-    if (runtime_.watchdog.BusySince(Clock::now() - kHoldIfBusyWithin)) {
-      const Clock::duration hold = std::min(grace_ / 4, kHold);
+  bool RecentlyBusy() { return runtime_.watchdog.BusySince(Clock::now() - farewell_); }
+
+  // gRPC cancels a call that starts before its client has read the GOAWAY, and some clients read
+  // their socket only during a call. So this waits for a call, and holds it and those that follow
+  // until just after it returns. Their clients are then listening, with no next call on its way.
+  // It stops waiting once the server is quiet enough to close its connections with the GOAWAY:
+  // clients send a call again by themselves if its connection had closed.
+  void HoldNextCalls() {
+    const Clock::duration hold = std::min(grace_ / 8, kHold);
+    const Clock::time_point end = Clock::now() + std::min(grace_ / 4, kDrainNotice);
+    const auto open_calls = [this] {
+      return runtime_.admission.open_streams() + runtime_.inquiries.open_streams();
+    };
+    for (uint32_t open = open_calls(); Clock::now() < end && RecentlyBusy();) {
       runtime_.hold_until = Clock::now() + hold;
-      std::this_thread::sleep_for(hold * 4 / 5);
+      std::this_thread::sleep_for(hold / 20);
+      if (const uint32_t before = std::exchange(open, open_calls()); open > before) {
+        return std::this_thread::sleep_until(runtime_.hold_until.load() - hold / 5);
+      }
     }
-    grpc_->StopAccepting();
-    if (web_) web_->StopAccepting();
   }
 
   Runtime runtime_;

@@ -25,6 +25,7 @@ namespace {
 constexpr int kReflectionThreads = 64;
 // How long the statuses of abandoned calls get to leave.
 constexpr std::chrono::milliseconds kLastWord{200};
+constexpr std::chrono::milliseconds kClosePeriod{2};
 
 int ClampToInt(uint64_t value) { return static_cast<int>(std::min<uint64_t>(value, INT_MAX)); }
 
@@ -113,14 +114,16 @@ class Port final : public GrpcPort {
   }
 
   void Close(std::chrono::steady_clock::time_point deadline) override {
+    const bool patient = deadline > std::chrono::steady_clock::now();
     if (closed_.wait_until(deadline) != std::future_status::ready) {
       dispatcher_->StopLingering();
-      // Nothing in the C++ API ends the streams of health and reflection, short of a deadline.
-      if (port_ == 0 || closed_.wait_for(kLastWord) != std::future_status::ready) {
+      if (patient) closed_.wait_for(kLastWord);
+      // Nothing in the C++ API closes connections or ends the streams of health and reflection,
+      // short of a deadline that is fixed when the shutdown starts.
+      while (closed_.wait_for(kClosePeriod) != std::future_status::ready) {
         grpc_server_cancel_all_calls(server_->c_server());
       }
     }
-    closed_.wait();
     dispatcher_.reset();
   }
 

@@ -59,7 +59,12 @@ absl::Status Exchange::Authorize() {
 }
 
 absl::StatusOr<Upload> Exchange::Read() {
-  std::this_thread::sleep_until(runtime_.hold_until.load());
+  // A call is not held if that would take half of its time.
+  const Clock::duration hold = runtime_.hold_until.load() - Clock::now();
+  if (hold > Clock::duration::zero() &&
+      std::chrono::system_clock::now() + 2 * hold < connection_.Deadline()) {
+    std::this_thread::sleep_for(hold);
+  }
   absl::StatusOr<Upload> upload = connection_.Read();
   watch_.Enter(Phase::kComputing);
   if (absl::IsCancelled(upload.status())) return WhyOver();

@@ -184,7 +184,7 @@ class RawCall:
     It lets the server send `window` bytes, and more only on `grant`.
     """
 
-    DATA, HEADERS, RESET, SETTINGS, PING, WINDOW_UPDATE = 0, 1, 3, 4, 6, 8
+    DATA, HEADERS, RESET, SETTINGS, PING, GOAWAY, WINDOW_UPDATE = 0, 1, 3, 4, 6, 7, 8
 
     def __init__(self, server, method, message, window=65535, encoding=None):
         fields = {":method": "POST", ":scheme": "http", ":path": f"/{SERVICE}/{method}",
@@ -204,6 +204,9 @@ class RawCall:
         return self
 
     def __exit__(self, *_):
+        self.close()
+
+    def close(self):
         self._input.close()
         self.socket.close()
 
@@ -214,20 +217,28 @@ class RawCall:
     def grant(self, size):
         self._send(self.WINDOW_UPDATE, 0, 1, size.to_bytes(4))
 
+    def _receive(self):
+        """Takes one frame, and returns its kind and whether it has the first flag."""
+        header = self._input.read(9)
+        kind, flag = header[3], header[4] & 1
+        payload = self._input.read(int.from_bytes(header[:3]))
+        assert kind != self.RESET, "the stream was reset"
+        if kind == self.DATA:
+            self._data += payload
+        elif kind in (self.SETTINGS, self.PING) and not flag:
+            self._send(kind, 1, 0, payload if kind == self.PING else b"")
+        return kind, flag
+
+    def wait_for_goaway(self):
+        while self._receive()[0] != self.GOAWAY:
+            pass
+
     def read(self):
         """The next message, or None at trailers that follow a whole message."""
         while len(self._data) < (end := 5 + int.from_bytes(self._data[1:5])):
-            header = self._input.read(9)
-            kind, flags = header[3:5]
-            payload = self._input.read(int.from_bytes(header[:3]))
-            assert kind != self.RESET, "the stream was reset"
-            if kind == self.DATA:
-                self._data += payload
-            elif kind == self.HEADERS and flags & 1:
+            if self._receive() == (self.HEADERS, True):
                 assert not self._data, "the stream ended inside a message"
                 return None
-            elif kind in (self.SETTINGS, self.PING) and not flags & 1:
-                self._send(kind, 1, 0, payload if kind == self.PING else b"")
         message, self._data = self._data[5:end], self._data[end:]
         return message
 

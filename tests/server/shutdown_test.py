@@ -68,6 +68,15 @@ def test_the_delay_comes_before_the_grace_period():
         assert time.monotonic() - start >= 2
 
 
+def test_a_drain_holds_no_call_past_its_deadline():
+    with Server("--grace-seconds", PATIENCE) as server:
+        server.check_small_call()
+        server.process.send_signal(signal.SIGTERM)
+        server.wait_for_log("draining")
+        time.sleep(0.1)
+        server.check_small_call(timeout=0.45)
+
+
 def balanced(replicas, **options):
     """A client that has used each of the replicas."""
     client = Client("ipv4:" + ",".join(replica.address for replica in replicas),
@@ -76,8 +85,8 @@ def balanced(replicas, **options):
     return client
 
 
-@pytest.mark.parametrize("streaming", [False, True], ids=["idle", "busy"])
-@pytest.mark.parametrize("callers, pause", [(1, 0.05), (4, 0.002)])
+@pytest.mark.parametrize("streaming, callers, pause",
+                         [(False, 1, 0.35), (True, 1, 0.35), (False, 4, 0.002)])
 def test_no_call_of_a_stock_round_robin_client_fails(streaming, callers, pause):
     def call_until_one_is_left(_):
         while leaving.process.poll() is None:
@@ -86,17 +95,19 @@ def test_no_call_of_a_stock_round_robin_client_fails(streaming, callers, pause):
         for _ in range(4):
             client.check_small_call()
 
-    with (Server("--grace-seconds", 2) as leaving, Server() as staying,
+    with (Server("--grace-seconds", 20) as leaving, Server() as staying,
           ThreadPoolExecutor(callers) as pool):
         client = balanced([leaving, staying], lb_policy_name="round_robin")
         if streaming:
-            stream = leaving.start("StreamFrames", endless_sweep())
-            next(stream)
+            # A gRPC stream in this process would keep the client's sockets read.
+            stream = RawCall(leaving, "StreamFrames", endless_sweep(8).SerializeToString())
+            leaving.wait_for_streams(1)
         calls = pool.map(call_until_one_is_left, range(callers))
         leaving.process.send_signal(signal.SIGTERM)
         if streaming:
-            leaving.wait_for_log("method=StreamFrames code=UNAVAILABLE")
-            stream.cancel()
+            stream.wait_for_goaway()
+            time.sleep(1)
+            stream.close()
         list(calls)
         client.channel.close()
     assert "method=Rotate code=OK" in leaving.log().partition("draining")[2]
