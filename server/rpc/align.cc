@@ -92,6 +92,7 @@ v1::AlignResponse Respond(const AlignResult& result, const AlignOptions& options
   out.set_radius(result.plan.disk.radius);
   out.set_lattice(ToProto(result.plan.disk.lattice));
   out.set_rotations(result.rotations);
+  out.set_rotations_scored(result.rotations_scored);
   out.set_pixels(static_cast<uint32_t>(result.pixels));
   out.mutable_curve()->Add(result.curve.begin(), result.curve.end());
   out.set_curve_from_degrees(result.curve_from_degrees);
@@ -113,12 +114,15 @@ absl::Status HandleAlign(const v1::AlignRequest& request, Call& call) {
   HINGEROT_RETURN_IF_ERROR(call.Reserve(plan.memory_bytes, "the search"));
 
   std::chrono::steady_clock::time_point next_report;
+  uint64_t work_left = 0;
+  options.work_left = [&](uint64_t rotations) { work_left = rotations; };
   options.progress = [&](double fraction) {
     const auto now = std::chrono::steady_clock::now();
     if (now < next_report) return;
     next_report = now + kProgressPeriod;
     v1::AlignResponse response;
     response.mutable_progress()->set_fraction(fraction);
+    response.mutable_progress()->set_rotations_left(work_left);
     // A write fails only once the call is over, which the search sees as cancellation.
     call.Write(response).IgnoreError();
   };

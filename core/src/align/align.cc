@@ -27,15 +27,17 @@ absl::StatusOr<AlignResult> AlignOnce(const ImageView& fixed, const ImageView& t
   const Units units(patches, options);
   if (units.is_undefined()) return result;
 
-  HINGEROT_ASSIGN_OR_RETURN(const Searched searched, Search(patches, range, options, resources));
+  HINGEROT_ASSIGN_OR_RETURN(const Searched searched,
+                            Search(patches, fixed.pixel_bytes, range, units, options, resources));
   result.rotations = searched.intervals;
-  const std::vector<Cost> sectors = BestOfSectors(searched.stretches);
-  for (const auto& [cost, interval, angle] :
-       FindPeaks(searched.stretches, sectors, patches.disk, range, options)) {
-    result.peaks.push_back({interval, angle, units.Rounded(cost), units.Exact(cost)});
+  result.rotations_scored = searched.intervals_scored;
+  for (const Candidate& peak : searched.peaks) {
+    const Interval interval = IntervalOf(peak.run, patches.disk);
+    result.peaks.push_back({interval, PlainestAngle(interval, range).Normalized(),
+                            units.Rounded(peak.run.cost), units.Exact(peak.run.cost)});
   }
   if (options.curve && !result.peaks.empty()) {
-    for (const Cost& cost : sectors) result.curve.push_back(units.Rounded(cost));
+    for (const Cost& cost : searched.sectors) result.curve.push_back(units.Rounded(cost));
     result.curve_from_degrees = range.offset_degrees() + range.low_degrees();
     result.curve_to_degrees = result.curve_from_degrees + range.degrees();
   }
@@ -75,7 +77,7 @@ absl::StatusOr<AlignResult> Align(const ImageView& fixed, const ImageView& turne
         const bool perfect,
         align::MatchesPerfectly(fixed, turned, chosen, plan.disk.radius, resources));
     if (perfect) break;
-    chosen.turned_center.reset();
+    chosen.turned_center = plan.turned_center;
   }
   return align::AlignOnce(fixed, turned, chosen, resources);
 }

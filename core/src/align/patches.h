@@ -11,6 +11,9 @@
 
 namespace hingerot::align {
 
+// As a template argument: the number of channels is known only when the program runs.
+inline constexpr int kAnyChannels = 0;
+
 // The square of cells around a disk. No point of the disk leaves it at any angle.
 class Square {
  public:

@@ -12,14 +12,6 @@ namespace {
 // Hinge::Degrees can aim at a decimal this long, and no longer.
 constexpr int kMaxDecimals = 12;
 
-// A whole run, and the sectors it touches. One that passes the start of a full turn begins at a
-// negative sector.
-struct Candidate {
-  Run run;
-  int32_t first_sector;
-  int32_t last_sector;
-};
-
 // The last sector that the tail of stretch i reaches.
 int32_t TailSector(std::span<const Stretch> stretches, size_t i) {
   return i + 1 < stretches.size() ? stretches[i + 1].sector : kAlignSectors - 1;
@@ -51,45 +43,19 @@ std::vector<Candidate> JoinRuns(std::span<const Stretch> stretches, const Range&
   return runs;
 }
 
-// Distances around the circle, in sectors.
-class Circle {
- public:
-  Circle(const Range& range, double separation_degrees)
-      : turn_(360 / range.degrees() * kAlignSectors),
-        separation_(separation_degrees / range.degrees() * kAlignSectors) {}
-
-  // Whether any angle of sectors `first` to `last` is within the separation of the run's sectors.
-  bool IsNear(const Candidate& run, int32_t first, int32_t last) const {
-    const double direct = std::max(first - run.last_sector, run.first_sector - last);
-    const double around = turn_ - std::max(last - run.first_sector, run.last_sector - first);
-    return std::min(direct, around) - 1 < separation_;
-  }
-
-  bool IsBestNearby(const Candidate& run, std::span<const Cost> sectors) const {
-    // Outward from the run's end, so that a run on a slope fails at once.
-    bool near = true;
-    for (int32_t distance = 0; near && distance <= kAlignSectors / 2; ++distance) {
-      near = false;
-      for (const int32_t step : {distance, kAlignSectors - distance}) {
-        const int32_t sector = (run.last_sector + step) % kAlignSectors;
-        if (!IsNear(run, sector, sector)) continue;
-        if (sectors[sector] < run.run.cost) return false;
-        near = true;
-      }
+bool IsBestNearby(const Candidate& run, std::span<const Cost> sectors, const Circle& circle) {
+  // Outward from the run's end, so that a run on a slope fails at once.
+  bool near = true;
+  for (int32_t distance = 0; near && distance <= kAlignSectors / 2; ++distance) {
+    near = false;
+    for (const int32_t step : {distance, kAlignSectors - distance}) {
+      const int32_t sector = (run.last_sector + step) % kAlignSectors;
+      if (!circle.IsNear(run, sector, sector)) continue;
+      if (sectors[sector] < run.run.cost) return false;
+      near = true;
     }
-    return true;
   }
-
- private:
-  double turn_;
-  double separation_;
-};
-
-Interval IntervalOf(const Run& run, Disk disk) {
-  const bool ends_on_hinge = run.last.side == Side::kOn;
-  return {run.first.hinge,
-          ends_on_hinge ? run.last.hinge : Successor(disk, Angle::FromHinge(run.last.hinge)),
-          run.first.side == Side::kOn, ends_on_hinge};
+  return true;
 }
 
 Arc ArcOf(const Interval& interval) {
@@ -112,29 +78,6 @@ double MiddleOf(const Arc& arc, const Range& range) {
     if (to - from > longest) longest = to - from, middle = (from + to) / 2;
   }
   return middle;
-}
-
-// Doubles propose, and exact comparisons accept.
-Angle PlainestAngle(const Interval& interval, const Range& range) {
-  const Arc arc = ArcOf(interval);
-  const auto fits = [&](const Angle& a) { return arc.Contains(a) && range.arc().Contains(a); };
-  const double middle = MiddleOf(arc, range);
-  int64_t scale = 1;
-  for (int decimals = 0; decimals <= kMaxDecimals; ++decimals, scale *= 10) {
-    const double scaled = middle * static_cast<double>(scale);
-    const int64_t nearest = std::llround(scaled);
-    for (const int64_t n : {nearest, nearest + (scaled < static_cast<double>(nearest) ? -1 : 1)}) {
-      if (const Angle angle = Angle::FromDegrees(n, scale); fits(angle)) return angle;
-    }
-  }
-  // Two arcs that meet share an end of one of them, or the instant inside that end.
-  const Angle last_resorts[] = {Representative(interval).angle,
-                                range.arc().includes_low ? range.arc().low : range.arc().high,
-                                arc.low,
-                                arc.high,
-                                Angle::FromHinge(interval.lower, Side::kAfter),
-                                Angle::FromHinge(interval.upper, Side::kBefore)};
-  return *std::find_if(std::begin(last_resorts), std::end(last_resorts) - 1, fits);
 }
 
 }  // namespace
@@ -164,22 +107,53 @@ std::vector<Cost> BestOfSectors(std::span<const Stretch> stretches) {
   return sectors;
 }
 
-std::vector<CostedPeak> FindPeaks(std::span<const Stretch> stretches, std::span<const Cost> sectors,
-                                  Disk disk, const Range& range, const AlignOptions& options) {
-  const Circle circle(range, options.separation_degrees);
+std::vector<Candidate> LocalBests(std::span<const Stretch> stretches, std::span<const Cost> sectors,
+                                  const Range& range, const Circle& circle) {
   std::vector<Candidate> runs = JoinRuns(stretches, range);
-  std::erase_if(runs, [&](const Candidate& run) { return !circle.IsBestNearby(run, sectors); });
-  std::vector<CostedPeak> peaks;
-  while (!runs.empty() && std::ssize(peaks) < options.peaks) {
-    const Candidate best = *std::min_element(
-        runs.begin(), runs.end(), [](auto& a, auto& b) { return a.run.cost < b.run.cost; });
-    const Interval interval = IntervalOf(best.run, disk);
-    peaks.push_back({best.run.cost, interval, PlainestAngle(interval, range).Normalized()});
+  std::erase_if(runs, [&](const Candidate& run) { return !IsBestNearby(run, sectors, circle); });
+  return runs;
+}
+
+std::vector<Candidate> BestApart(std::vector<Candidate> runs, const Circle& circle, int32_t most) {
+  std::vector<Candidate> peaks;
+  while (!runs.empty() && std::ssize(peaks) < most) {
+    peaks.push_back(*std::min_element(runs.begin(), runs.end(),
+                                      [](auto& a, auto& b) { return a.run.cost < b.run.cost; }));
     std::erase_if(runs, [&](const Candidate& run) {
-      return circle.IsNear(best, run.first_sector, run.last_sector);
+      return circle.IsNear(peaks.back(), run.first_sector, run.last_sector);
     });
   }
   return peaks;
+}
+
+Interval IntervalOf(const Run& run, Disk disk) {
+  const bool ends_on_hinge = run.last.side == Side::kOn;
+  return {run.first.hinge,
+          ends_on_hinge ? run.last.hinge : Successor(disk, Angle::FromHinge(run.last.hinge)),
+          run.first.side == Side::kOn, ends_on_hinge};
+}
+
+// Doubles propose, and exact comparisons accept.
+Angle PlainestAngle(const Interval& interval, const Range& range) {
+  const Arc arc = ArcOf(interval);
+  const auto fits = [&](const Angle& a) { return arc.Contains(a) && range.arc().Contains(a); };
+  const double middle = MiddleOf(arc, range);
+  int64_t scale = 1;
+  for (int decimals = 0; decimals <= kMaxDecimals; ++decimals, scale *= 10) {
+    const double scaled = middle * static_cast<double>(scale);
+    const int64_t nearest = std::llround(scaled);
+    for (const int64_t n : {nearest, nearest + (scaled < static_cast<double>(nearest) ? -1 : 1)}) {
+      if (const Angle angle = Angle::FromDegrees(n, scale); fits(angle)) return angle;
+    }
+  }
+  // Two arcs that meet share an end of one of them, or the instant inside that end.
+  const Angle last_resorts[] = {Representative(interval).angle,
+                                range.arc().includes_low ? range.arc().low : range.arc().high,
+                                arc.low,
+                                arc.high,
+                                Angle::FromHinge(interval.lower, Side::kAfter),
+                                Angle::FromHinge(interval.upper, Side::kBefore)};
+  return *std::find_if(std::begin(last_resorts), std::end(last_resorts) - 1, fits);
 }
 
 }  // namespace hingerot::align

@@ -6,11 +6,13 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
+#include "core/src/align/bounds.h"
 #include "core/src/align/patches.h"
-#include "core/src/align/search.h"
+#include "core/src/align/stepper.h"
 #include "hingerot/core/errors.h"
 #include "hingerot/core/hinge_search.h"
 #include "hingerot/core/status_macros.h"
+#include "hingerot/core/thread_pool.h"
 
 namespace hingerot {
 namespace align {
@@ -154,11 +156,18 @@ absl::StatusOr<AlignPlan> PlanAlign(const ImageView& fixed, const ImageView& tur
   if (!doubtful.empty()) plan.turned_center = doubtful.front();
   HINGEROT_ASSIGN_OR_RETURN(plan.disk, align::ChooseDisk(fixed, turned, plan, options.radius));
   plan.rotations = EstimateHinges(plan.disk, range.degrees());
-  if (plan.rotations > static_cast<double>(options.max_rotations)) {
+  const bool prunes = align::UsesBounds(plan.disk, fixed.pixel_bytes, range, options);
+  const double least =
+      prunes ? align::LeastBoundingWork(plan.disk, range, options) : plan.rotations;
+  if (least > static_cast<double>(options.max_rotations)) {
     return align::TooMuchWork(plan.disk, range, options.max_rotations);
   }
-  plan.memory_bytes = align::PatchBytes(plan.disk, fixed.pixel_bytes, options) +
-                      align::SearchBytes(plan.disk, range, resources);
+  const int threads = resources.pool != nullptr ? resources.pool->threads() : 1;
+  // The memory for bounds is given back before any stepping starts.
+  plan.memory_bytes =
+      align::PatchBytes(plan.disk, fixed.pixel_bytes, options) +
+      std::max(align::SteppingBytes(plan.disk, range, threads),
+               prunes ? align::BoundingBytes(plan.disk, fixed.pixel_bytes, options, threads) : 0);
   return plan;
 }
 

@@ -1,5 +1,7 @@
 #include "core/src/align/range.h"
 
+#include <cmath>
+
 #include "hingerot/core/errors.h"
 
 namespace hingerot::align {
@@ -62,6 +64,12 @@ absl::StatusOr<Range> Range::Create(const Angle& from, const std::optional<Angle
   range.degrees_ = std::max(range.arc_.high.Degrees() - range.low_degrees_, kLeastDegrees);
   range.offset_degrees_ = turns.Degrees();
   return range;
+}
+
+Angle Range::NearStartOf(int32_t sector, int margins) const {
+  const double degrees = low_degrees_ + degrees_ * sector / kAlignSectors;
+  return Angle::FromDegrees(std::llround(degrees / kMarginDegrees) + margins,
+                            std::llround(1 / kMarginDegrees));
 }
 
 Angle Range::First(Disk disk) const {

@@ -27,9 +27,19 @@ struct Arc {
   bool Contains(const Angle& angle) const;
 };
 
+// Sectors `first` to `last`, both included. A hinge belongs to the sector that SectorAt gives for
+// its degrees, and so does the interval after it.
+struct Sectors {
+  int32_t first;
+  int32_t last;
+};
+
 // A range in rising order, moved by whole turns so that it starts in [0°, 360°).
 class Range {
  public:
+  // Far more than the error of an angle in degrees.
+  static constexpr double kMarginDegrees = 1e-10;
+
   static absl::StatusOr<Range> Create(const Angle& from, const std::optional<Angle>& to);
 
   const Arc& arc() const { return arc_; }
@@ -48,8 +58,13 @@ class Range {
     return static_cast<int32_t>(std::clamp(sector, 0.0, kAlignSectors - 1.0));
   }
 
+  // Exact angles that lie just outside a sector, by at least the margin.
+  Angle BeforeSector(int32_t sector) const { return NearStartOf(sector, -2); }
+  Angle AfterSector(int32_t sector) const { return NearStartOf(sector + 1, 2); }
+
  private:
   Range() = default;
+  Angle NearStartOf(int32_t sector, int margins) const;
 
   Arc arc_;
   bool is_full_turn_ = false;

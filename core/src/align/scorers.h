@@ -17,8 +17,6 @@
 
 namespace hingerot::align {
 
-inline constexpr int kAnyChannels = 0;
-
 template <class Number, int kChannels>
 class Pixels {
  public:

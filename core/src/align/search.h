@@ -1,4 +1,4 @@
-// Cuts a range into chunks and shares them among threads.
+// Finds the peaks: by bounds and then scores where that pays, and otherwise by scoring everything.
 #pragma once
 
 #include <cstdint>
@@ -8,19 +8,20 @@
 #include "core/src/align/patches.h"
 #include "core/src/align/peaks.h"
 #include "core/src/align/range.h"
+#include "core/src/align/units.h"
 
 namespace hingerot::align {
 
 struct Searched {
-  std::vector<Stretch> stretches;  // The whole range, in order.
+  std::vector<Candidate> peaks;
+  std::vector<Cost> sectors;  // The best of each, for a curve.
   uint64_t intervals = 0;
+  uint64_t intervals_scored = 0;
 };
 
-// A bound on the memory of a search and of finding its peaks.
-uint64_t SearchBytes(Disk disk, const Range& range, const Resources& resources);
-
-// Fails only if it is cancelled.
-absl::StatusOr<Searched> Search(const Patches& patches, const Range& range,
-                                const AlignOptions& options, const Resources& resources);
+// Fails if it is cancelled, or passes options.max_rotations.
+absl::StatusOr<Searched> Search(const Patches& patches, int32_t pixel_bytes, const Range& range,
+                                const Units& units, const AlignOptions& options,
+                                const Resources& resources);
 
 }  // namespace hingerot::align

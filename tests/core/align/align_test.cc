@@ -10,6 +10,7 @@
 #include "hingerot/core/redraw.h"
 #include "hingerot/core/thread_pool.h"
 #include "tests/core/align/align_model.h"
+#include "tests/core/align/pictures.h"
 #include "tests/core/helpers.h"
 
 namespace hingerot {
@@ -17,8 +18,6 @@ namespace {
 
 using Kind = SampleFormat::Kind;
 
-constexpr Score kScores[] = {Score::kSquaredDifference, Score::kDifferingPixels,
-                             Score::kCorrelation};
 constexpr SampleFormat kFormats[] = {
     {Kind::kUnsigned, 1}, {Kind::kSigned, 1}, {Kind::kUnsigned, 2}, {Kind::kSigned, 2},
     {Kind::kUnsigned, 4}, {Kind::kSigned, 4}, {Kind::kUnsigned, 8}, {Kind::kSigned, 8},
@@ -133,7 +132,7 @@ TEST(Align, GivesOneResultOnAnyNumberOfThreads) {
   const AlignResult alone = Search(fixed, turned, options);
   const AlignResult shared = Search(fixed, turned, options, {.pool = &pool});
   EXPECT_EQ(alone.curve, shared.curve);
-  EXPECT_EQ(alone.rotations, CountHinges(alone.plan.disk, Angle(), A("360")).value());
+  EXPECT_EQ(alone.rotations_scored, CountHinges(alone.plan.disk, Angle(), A("360")).value());
   ASSERT_EQ(alone.peaks.size(), shared.peaks.size());
   for (size_t i = 0; i < alone.peaks.size(); ++i) {
     EXPECT_EQ(alone.peaks[i].interval, shared.peaks[i].interval);
@@ -203,6 +202,24 @@ TEST(Align, TakesTheLargestDiskThatStaysInside) {
   // The brute force throws if a turned cell leaves the picture.
   EXPECT_EQ(Departure(Noise(2, 1), Noise(2, 2), {}), "");
   EXPECT_EQ(Departure(Noise(3, 1), Noise(3, 2), {}), "");
+}
+
+TEST(Align, FindsTheCenterOfATurnedPictureWithAnOddAndAnEvenSide) {
+  const NumberPicture fixed = RandomPicture(61, 64, 1, {}, 200, 1);
+  const Canvas from = Canvas::Around(Center::Default(61, 64), 61, 64);
+  NumberPicture turned = Noise(70, 2);
+  for (const Center center : {Center{68, 68}, Center{68, 70}, Center{70, 68}, Center{70, 70}}) {
+    ASSERT_TRUE(
+        DrawFilled(fixed.bytes, {from, Canvas::Around(center, 70, 70), 1}, A("17"), turned.bytes)
+            .ok());
+    const AlignResult result = Search(fixed, turned, {.search_centers = true});
+    EXPECT_EQ(result.plan.turned_center, center);
+    EXPECT_EQ(result.peaks.at(0).angle, A("17"));
+    EXPECT_EQ(result.peaks.at(0).score, 0);
+  }
+  EXPECT_EQ(Search(fixed, Noise(70, 2), {.search_centers = true}).plan.turned_center,
+            (Center{70, 70}));
+  ExpectRefusal(fixed, turned, {}, "different lattices");
 }
 
 TEST(Align, RefusesNanOnlyWhereItWouldBeSummed) {

@@ -1,4 +1,4 @@
-// Finds the rotation between two pictures by scoring every distinct one.
+// Finds the rotation between two pictures that is the best of every distinct one.
 #pragma once
 
 #include <cstdint>
@@ -59,11 +59,12 @@ struct AlignOptions {
   Angle from = {};
   std::optional<Angle> to = {};  // Default: a full turn on.
 
-  int32_t peaks = 8;  // The most to return, up to kMaxPeaks.
+  int32_t peaks = 8;  // The most to return, up to kMaxPeaks. 1 is several times as fast as more.
   double separation_degrees = 5;
-  bool curve = false;
+  bool curve = false;  // A curve needs every score, so no rotation is ruled out by a bound.
 
-  // A search that is expected to score more rotations is refused.
+  // A search is refused once it is known to take more work than scoring so many rotations. One
+  // whose range holds no more than that is never refused.
   uint64_t max_rotations = UINT64_MAX;
   // Called every few milliseconds, from the calling thread only, with a fraction that never falls.
   std::function<void(double)> progress = nullptr;
@@ -72,6 +73,9 @@ struct AlignOptions {
   // either of the middle two pixels along each even side. This tries each, and takes one that
   // matches perfectly before the default. The result's plan says which.
   bool search_centers = false;
+
+  // Called just before `progress`, with about how much work is in sight, in rotations to score.
+  std::function<void(uint64_t)> work_left = nullptr;
 };
 
 // A run of neighboring rotations with one score, and none better within the separation of it.
@@ -101,13 +105,15 @@ struct AlignResult {
   // there is no answer: a picture is of one color on the disk, the mask leaves no pixel, a
   // correlation is with constant pixels, or a full turn has a single score.
   std::vector<Peak> peaks = {};
-  // Intervals between hinges scored. The map exactly on each hinge is scored as well.
+  // Intervals between hinges in the range, each either scored or ruled out by a bound. The map
+  // exactly on each hinge competes as well.
   uint64_t rotations = 0;
   uint64_t pixels = 0;  // Compared at each rotation.
   // If asked for and there is an answer, the best score in each sector, in rising order of angle.
   std::vector<double> curve = {};
   double curve_from_degrees = 0;
   double curve_to_degrees = 0;
+  uint64_t rotations_scored = 0;  // Those of `rotations` that no bound ruled out.
 };
 
 // Checks everything but the pixels' values, and allocates nothing large. INVALID_ARGUMENT, or
@@ -116,7 +122,8 @@ absl::StatusOr<AlignPlan> PlanAlign(const ImageView& fixed, const ImageView& tur
                                     const AlignOptions& options, const Resources& resources = {});
 
 // Compares the `filled` picture of `fixed` with `turned` on a disk about their centers, at every
-// rotation in the range. The result does not depend on `resources`.
+// rotation in the range. It fails as PlanAlign does, and with OUT_OF_RANGE if bounds leave more
+// work than max_rotations. The result does not depend on `resources`.
 absl::StatusOr<AlignResult> Align(const ImageView& fixed, const ImageView& turned,
                                   const AlignOptions& options, const Resources& resources = {});
 
