@@ -1,6 +1,8 @@
 """align finds the turn between two pictures."""
 
 import json
+import os
+import pty
 from pathlib import Path
 
 import numpy as np
@@ -142,6 +144,36 @@ def test_turned_back_lies_over_fixed(hingerot, angle):
     assert len(Image.open("plot.png").convert("RGB").getcolors()) >= 5
 
 
+def test_a_terminal_gets_a_few_lines(hingerot):
+    np.save("b.npy", hingerot.turn(noise(41, 41), "--angle 17"))
+    ours, theirs = pty.openpty()
+    with hingerot.start("align in.npy b.npy", stdout=theirs) as process:
+        assert process.wait() == 0
+    lines = os.read(ours, 10000).decode().splitlines()
+    os.close(ours)
+    os.close(theirs)
+    assert lines[0].split()[:2] == ["angle", "17"] and lines[2].split()[:2] == ["score", "0,"]
+    assert len(lines) == 8 and max(map(len, lines)) < 80 and "--peaks 8" in lines[-1]
+
+
+def test_a_long_search_says_how_to_shorten_it(hingerot):
+    np.save("a.npy", noise(2001, 2001))
+    with hingerot.start("align a.npy a.npy --plot p.png") as process:
+        note = process.stderr.readline().decode()
+        process.kill()
+    assert "note: this search will be long" in note and "--plot" in note and "--radius" in note
+
+
+def test_a_stack_is_not_replaced_with_one_page(hingerot):
+    page = Image.fromarray(noise(21, 21))
+    page.save("stack.tif", save_all=True, append_images=[page])
+    before = Path("stack.tif").read_bytes()
+    for option in ["-o", "--plot"]:
+        status, _, err = hingerot.run(f"align stack.tif stack.tif {option} ./stack.tif")
+        assert status == 1 and "write to another name" in err
+    assert Path("stack.tif").read_bytes() == before
+
+
 def test_refusals(hingerot):
     for name, picture in {"odd": noise(21, 21), "even": noise(20, 20), "rgb": noise(21, 21, 3),
                           "flat": np.zeros((21, 21), np.uint8),
@@ -171,6 +203,8 @@ def test_work_limit_and_deadline():
     with Server("--max-align-rotations", "4000000000") as server:
         hingerot = Hingerot(server.address)
         np.save("b.npy", noise(2201, 2201))
-        hingerot.fails(1, "radius of at most 1001 (--from, --to, --radius)", "align b.npy b.npy")
+        hingerot.fails(1, "radius of at most 1001 (--from, --to, --radius)",
+                       "align b.npy b.npy --plot p.png")
+        assert align(hingerot, "b.npy b.npy --peaks 1")["degrees"] == 0
         assert align(hingerot, "b.npy b.npy --from -0.1 --to 0.1")["degrees"] == 0
-        hingerot.fails(1, "deadline", "align a.npy a.npy --timeout 0.5")
+        hingerot.fails(1, "deadline", "align a.npy a.npy --timeout 0.3")

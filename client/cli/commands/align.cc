@@ -1,5 +1,7 @@
 // hingerot align: the rotation that takes one picture to another.
-#include <algorithm>
+#include <unistd.h>
+
+#include <chrono>
 
 #include "absl/strings/str_cat.h"
 #include "client/cli/commands/align_pictures.h"
@@ -10,7 +12,9 @@
 #include "client/cli/service/images.h"
 #include "client/cli/service/results.h"
 #include "client/cli/terminal/errors.h"
+#include "client/cli/terminal/notes.h"
 #include "client/cli/terminal/progress_bar.h"
+#include "client/files/tags/tags.h"
 #include "hingerot/core/errors.h"
 #include "hingerot/core/status_macros.h"
 
@@ -34,11 +38,42 @@ absl::Status NameOptions(const absl::Status& status) {
   return status;
 }
 
-absl::StatusOr<v1::AlignResult> Search(v1::AlignRequest request, Session& session) {
+// Says how to shorten a search, as soon as its pace shows that it will be long.
+class PaceWatcher {
+ public:
+  explicit PaceWatcher(const v1::AlignRequest& request)
+      : advice_(absl::StrCat(request.return_curve() ? "leave out --plot, which needs every score, "
+                             : request.peaks() != 1 ? "ask for --peaks 1, "
+                                                    : "",
+                             "use a smaller --radius, or narrow the range with --from and --to")) {}
+
+  void Update(double done) {
+    if (advice_.empty() || ++reports_ % kReportsToJudge != 1) return;
+    const auto now = std::chrono::steady_clock::now();
+    if (reports_ > 1 && done > done_ && (now - then_) * (1 - done) > kLong * (done - done_)) {
+      PrintNote("this search will be long; to shorten it, " + std::exchange(advice_, ""));
+    }
+    then_ = now;
+    done_ = done;
+  }
+
+ private:
+  static constexpr int kReportsToJudge = 6;  // A server sends ten a second.
+  static constexpr std::chrono::seconds kLong{10};
+
+  std::string advice_;  // Empty once it is given.
+  int64_t reports_ = 0;
+  std::chrono::steady_clock::time_point then_;
+  double done_ = 0;
+};
+
+absl::StatusOr<v1::AlignResult> SearchOnce(v1::AlignRequest request, Session& session) {
   HINGEROT_ASSIGN_OR_RETURN(const client::Client client, session.Connect());
   ProgressBar bar;
-  absl::StatusOr<v1::AlignResult> result = client.Align(
-      std::move(request), [&](double done) { bar.Update(done); }, session.call_options());
+  PaceWatcher watcher(request);
+  const auto update = [&](double done) { watcher.Update(done), bar.Update(done); };
+  absl::StatusOr<v1::AlignResult> result =
+      client.Align(std::move(request), update, session.call_options());
   if (!result.ok()) return NameOptions(result.status());
   return result;
 }
@@ -47,42 +82,46 @@ bool IsPerfect(const v1::AlignResult& result, v1::Score score) {
   return !result.peaks().empty() && result.peaks(0).score() == (score == v1::SCORE_CORRELATION);
 }
 
-// A picture with an odd and an even side turns about a pixel beside its middle. Along each even
-// side of the turned picture, that pixel may then be either of the middle two.
-std::vector<v1::Center> DoubtfulCenters(const v1::AlignRequest& request) {
-  const bool is_mixed = (request.fixed().width() + request.fixed().height()) % 2 == 1;
-  if (!is_mixed || request.has_fixed_center() || request.has_turned_center()) return {};
-  const auto width = static_cast<int>(request.turned().width());
-  const auto height = static_cast<int>(request.turned().height());
-  std::vector<v1::Center> centers;
+// What AlignRequest.search_centers asks for, from a server that is older than that field.
+absl::StatusOr<v1::AlignResult> TryEachCenter(v1::AlignRequest request,
+                                              absl::StatusOr<v1::AlignResult> by_default,
+                                              Session& session) {
+  const v1::Image& turned = request.turned();
+  const auto width = static_cast<int>(turned.width());
+  const auto height = static_cast<int>(turned.height());
   for (int column = width / 2; column >= (width - 1) / 2; --column) {
     for (int row = height / 2; row >= (height - 1) / 2; --row) {
-      centers.emplace_back().set_column(column);
-      centers.back().set_row(row);
+      request.mutable_turned_center()->set_column(column);
+      request.mutable_turned_center()->set_row(row);
+      v1::AlignRequest probe = request;
+      if (probe.radius() == 0 || probe.radius() > kProbeRadius) probe.set_radius(kProbeRadius);
+      // A picture too small for the probe refuses it, and is quick to search in full.
+      absl::StatusOr<v1::AlignResult> result = SearchOnce(std::move(probe), session);
+      if (result.ok() ? result->peaks().empty() || IsPerfect(*result, request.score())
+                      : absl::IsInvalidArgument(result.status())) {
+        result = SearchOnce(request, session);
+      }
+      if (result.ok() ? IsPerfect(*result, request.score())
+                      : !absl::IsInvalidArgument(result.status())) {
+        return result;
+      }
     }
   }
-  if (centers.size() == 1) centers.clear();
-  return centers;
+  return by_default;
 }
 
-// Searches about the default centers, unless a doubtful one gives a perfect match.
-absl::StatusOr<v1::AlignResult> SearchCenters(v1::AlignRequest request, Session& session) {
-  for (const v1::Center& center : DoubtfulCenters(request)) {
-    v1::AlignRequest trial = request;
-    *trial.mutable_turned_center() = center;
-    v1::AlignRequest probe = trial;
-    if (probe.radius() == 0 || probe.radius() > kProbeRadius) probe.set_radius(kProbeRadius);
-    // A picture too small for the probe refuses it, and is quick to search in full.
-    const absl::StatusOr<v1::AlignResult> rough = Search(std::move(probe), session);
-    if (!rough.ok() && !absl::IsInvalidArgument(rough.status())) return rough;
-    if (rough.ok() && !rough->peaks().empty() && !IsPerfect(*rough, request.score())) continue;
-    absl::StatusOr<v1::AlignResult> result = Search(std::move(trial), session);
-    if (result.ok() ? IsPerfect(*result, request.score())
-                    : !absl::IsInvalidArgument(result.status())) {
-      return result;
-    }
+absl::StatusOr<v1::AlignResult> Search(v1::AlignRequest request, Session& session) {
+  const bool is_mixed = (request.fixed().width() + request.fixed().height()) % 2 == 1;
+  if (!is_mixed || request.has_fixed_center() || request.has_turned_center()) {
+    return SearchOnce(std::move(request), session);
   }
-  return Search(std::move(request), session);
+  request.set_search_centers(true);
+  absl::StatusOr<v1::AlignResult> result = SearchOnce(request, session);
+  // A server that searches the centers always finds one on the right lattice.
+  const bool is_final = result.ok()
+                            ? result->centers_searched() || IsPerfect(*result, request.score())
+                            : FaultOf(result.status()).reason != reasons::kLatticesDiffer;
+  return is_final ? result : TryEachCenter(std::move(request), std::move(result), session);
 }
 
 absl::Status NoAnswer(const v1::AlignResult& result) {
@@ -95,7 +134,7 @@ class AlignCommand final : public Command {
  public:
   CommandSpec Describe() override {
     return {"align",
-            "Find the turn that takes FIXED to TURNED, by scoring every distinct one",
+            "Find the turn that takes FIXED to TURNED, the best of every distinct one",
             {Required(Text("FIXED", "", "The picture to turn", fixed_)),
              Required(Text("TURNED", "", "The picture to match", turned_)),
              Whole("--radius", "M", "Of the disk compared (default: the largest inside both)", 1,
@@ -113,10 +152,11 @@ class AlignCommand final : public Command {
                                 {"differing", v1::SCORE_DIFFERING_PIXELS},
                                 {"correlation", v1::SCORE_CORRELATION}},
                                score_),
-             Whole("--peaks", "N", "The most peaks to list, up to 64 (default: 8)", 1, peaks_),
+             Whole("--peaks", "N", "The most peaks to list, up to 64; 1 is fastest (default: 8)", 1,
+                   peaks_),
              Real("--separation", "DEGREES", "The least distance between peaks (default: 5)", 1e-9,
                   180, separation_),
-             Text("--plot", "FILE", "Draw score against angle", plot_),
+             Text("--plot", "FILE", "Draw score against angle, which is far slower", plot_),
              Text("-o,--output", "FILE", "Write TURNED turned back, to lie over FIXED", output_)},
             {"hingerot align photo.png turned.png --plot scores.png -o back.png",
              "hingerot align scan.tif rescan.tif --from -5 --to 5 --score correlation"}};
@@ -124,17 +164,18 @@ class AlignCommand final : public Command {
 
   absl::Status Run(Session& session) override {
     HINGEROT_RETURN_IF_ERROR(CheckOptions());
-    HINGEROT_ASSIGN_OR_RETURN(const NamedPicture fixed, NamedPicture::Read(fixed_));
-    HINGEROT_ASSIGN_OR_RETURN(NamedPicture turned, NamedPicture::Read(turned_));
+    HINGEROT_ASSIGN_OR_RETURN(const NamedPicture fixed, ReadInput(fixed_));
+    HINGEROT_ASSIGN_OR_RETURN(NamedPicture turned, ReadInput(turned_));
     if (!output_.empty()) {
       HINGEROT_RETURN_IF_ERROR(files::CheckWritable(output_, turned.picture.info).status());
     }
     HINGEROT_ASSIGN_OR_RETURN(v1::AlignRequest request, MakeRequest(fixed, turned));
-    HINGEROT_ASSIGN_OR_RETURN(const v1::AlignResult result,
-                              SearchCenters(std::move(request), session));
+    HINGEROT_ASSIGN_OR_RETURN(const v1::AlignResult result, Search(std::move(request), session));
     if (result.peaks().empty()) return NoAnswer(result);
     // The answer goes first, so that a full disk does not lose a long search.
-    HINGEROT_RETURN_IF_ERROR(PrintAlignment(result));
+    HINGEROT_RETURN_IF_ERROR(isatty(STDOUT_FILENO) == 1
+                                 ? SummarizeAlignment(result, score_, peaks_ != 0)
+                                 : PrintAlignment(result));
     if (!plot_.empty()) HINGEROT_RETURN_IF_ERROR(PlotAlignment(result, score_, plot_));
     if (output_.empty()) return absl::OkStatus();
     return WriteTurnedBack(std::move(turned.picture), fixed.picture.info, result, session);
@@ -147,13 +188,25 @@ class AlignCommand final : public Command {
       return UsageError("only one picture can come from standard input");
     }
     for (const auto& [option, path] : {std::pair{"--plot", plot_}, std::pair{"-o", output_}}) {
-      if (path == "-") return UsageError(absl::StrCat(option, ": standard output takes the JSON"));
+      if (path == "-")
+        return UsageError(absl::StrCat(option, ": standard output takes the result"));
       if (!path.empty()) HINGEROT_RETURN_IF_ERROR(Surface::CheckFormat(option, path));
     }
     if (!plot_.empty() && !output_.empty() && Resolve(plot_) == Resolve(output_)) {
       return UsageError("--plot and -o name one file");
     }
     return absl::OkStatus();
+  }
+
+  absl::StatusOr<NamedPicture> ReadInput(const std::string& path) const {
+    HINGEROT_ASSIGN_OR_RETURN(NamedPicture input, NamedPicture::Read(path));
+    for (const std::string& output : {plot_, output_}) {
+      if (input.has_more_pages && !output.empty() && Resolve(output) == Resolve(path)) {
+        return absl::FailedPreconditionError(
+            output + " has several pages, and would be replaced with one; write to another name");
+      }
+    }
+    return input;
   }
 
   absl::StatusOr<v1::AlignRequest> MakeRequest(const NamedPicture& fixed,
@@ -163,7 +216,7 @@ class AlignCommand final : public Command {
     *request.mutable_fixed() = std::move(images.first);
     *request.mutable_turned() = std::move(images.second);
     if (!mask_.empty()) {
-      HINGEROT_ASSIGN_OR_RETURN(const NamedPicture mask, NamedPicture::Read(mask_));
+      HINGEROT_ASSIGN_OR_RETURN(const NamedPicture mask, ReadInput(mask_));
       HINGEROT_ASSIGN_OR_RETURN(*request.mutable_mask(), MaskBytes(mask, turned));
     }
     if (const auto& c = fixed_center_ ? fixed_center_ : center_)
@@ -185,6 +238,9 @@ class AlignCommand final : public Command {
     files::PictureInfo info = turned.info;
     info.width = fixed.width;
     info.height = fixed.height;
+    files::Notes notes;
+    files::TurnTagsEveryWay(info.metadata, notes);
+    PrintNotes(output_, notes);
     v1::RotateRequest request;
     *request.mutable_image() = ToImage(std::move(turned));
     request.mutable_angle()->set_text(result.peaks(0).inverse_angle());

@@ -70,7 +70,9 @@ absl::StatusOr<NamedPicture> NamedPicture::Read(const std::string& path) {
   files::Notes notes;
   HINGEROT_ASSIGN_OR_RETURN(files::Picture picture, files::ReadPicture(path, notes));
   PrintNotes(InputName(path), notes);
-  return NamedPicture{InputName(path), std::move(picture)};
+  const auto is_of_pages = [](const files::Note& note) { return note.loss == files::Loss::kPages; };
+  return NamedPicture{InputName(path), std::move(picture),
+                      std::any_of(notes.begin(), notes.end(), is_of_pages)};
 }
 
 absl::StatusOr<std::pair<v1::Image, v1::Image>> ComparableImages(const NamedPicture& fixed,

@@ -14,6 +14,7 @@ namespace hingerot::cli {
 struct NamedPicture {
   std::string name;  // For messages.
   files::Picture picture;
+  bool has_more_pages = false;
 
   // Prints the decoder's notes.
   static absl::StatusOr<NamedPicture> Read(const std::string& path);

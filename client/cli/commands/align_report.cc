@@ -6,10 +6,14 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "client/cli/plot/plot.h"
+#include "client/cli/terminal/escape.h"
 #include "client/cli/terminal/json.h"
+#include "client/files/os/output_file.h"
 
 namespace hingerot::cli {
 namespace {
+
+constexpr int kPeaksInSummary = 4;
 
 std::string Score(const v1::Peak& peak) {
   const std::string& digits = peak.exact_score();
@@ -37,6 +41,12 @@ const char* Label(v1::Score score) {
                                              : "sum of squared differences (lower is better)";
 }
 
+std::string Degrees(double degrees) { return absl::StrFormat("%.10g°", degrees); }
+
+std::string Place(const v1::Center& center) {
+  return absl::StrCat(center.column(), ",", center.row());
+}
+
 }  // namespace
 
 absl::Status PrintAlignment(const v1::AlignResult& result) {
@@ -51,6 +61,36 @@ absl::Status PrintAlignment(const v1::AlignResult& result) {
                                  {"rotations", absl::StrCat(result.rotations())},
                                  {"peaks", json::Array(peaks)}});
   return json::Print(members);
+}
+
+absl::Status SummarizeAlignment(const v1::AlignResult& result, v1::Score score, bool all_peaks) {
+  const v1::Peak& best = result.peaks(0);
+  const v1::Interval& interval = best.interval();
+  std::string text;
+  const auto line = [&](const char* name, const auto&... parts) {
+    absl::StrAppendFormat(&text, "%-10s%s\n", name, absl::StrCat(parts...));
+  };
+  line("angle", Escape(best.angle()), " turns FIXED into TURNED");
+  if (interval.on_hinge()) {
+    line("interval", "exactly ", Degrees(best.degrees()), ", a hinge");
+  } else {
+    line("interval", Degrees(interval.lower().degrees()), " to ",
+         Degrees(interval.upper().degrees()), " all score the same");
+  }
+  line("score", Score(best), ", ", Label(score));
+  line("compared", result.pixels(), " pixels within radius ", result.radius(), " of ",
+       Place(result.fixed_center()), " in FIXED and ", Place(result.turned_center()), " in TURNED");
+  const int shown =
+      all_peaks ? result.peaks_size() : std::min(result.peaks_size(), kPeaksInSummary);
+  for (int i = 1; i < shown; ++i) {
+    const v1::Peak& peak = result.peaks(i);
+    line(i == 1 ? "next" : "", Degrees(peak.degrees()), " scores ", Score(peak));
+  }
+  if (shown < result.peaks_size()) {
+    line("", "and ", result.peaks_size() - shown, " more, which --peaks ", result.peaks_size(),
+         " lists");
+  }
+  return files::WriteBytes("-", text);
 }
 
 absl::Status PlotAlignment(const v1::AlignResult& result, v1::Score score,
