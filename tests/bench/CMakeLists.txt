@@ -11,8 +11,8 @@ target_link_libraries(hingerot-bench PRIVATE
 
 # Reads photographs, so it needs the CLI's codecs.
 if(HINGEROT_BUILD_CLI)
-  add_executable(hingerot-align-accuracy align_accuracy.cc)
-  target_link_libraries(hingerot-align-accuracy PRIVATE
+  add_executable(hingerot-align-photos align_photos.cc align_speed.cc)
+  target_link_libraries(hingerot-align-photos PRIVATE
     hingerot::core hingerot_files absl::str_format hingerot_opencv)
 endif()
 add_library(hingerot_bench_fixtures STATIC fixtures.cc)

@@ -1,12 +1,11 @@
-// A search of every rotation, beside redrawing and rescoring a sample of them with OpenCV.
+// A search of every rotation beside redrawing them with OpenCV, and the cost of bounds on noise.
+// align_photos.cc measures what bounds save.
 #include <memory>
-#include <opencv2/core.hpp>
-#include <opencv2/imgproc.hpp>
 
 #include "absl/strings/str_cat.h"
 #include "hingerot/core/align.h"
 #include "hingerot/core/status_macros.h"
-#include "tests/bench/harness.h"
+#include "tests/bench/warp_affine.h"
 
 namespace hingerot::bench {
 namespace {
@@ -14,6 +13,10 @@ namespace {
 constexpr int kRadius = 128;
 constexpr int kSide = 2 * kRadius + 1;
 constexpr int kSampledAngles = 97;
+
+ImageView View(const cv::Mat& m) {
+  return {m.cols, m.rows, m.channels(), {m.data, m.total() * m.elemSize()}};
+}
 
 struct Pictures {
   explicit Pictures(int channels) : fixed(kSide, kSide, CV_8UC(channels)) {
@@ -27,11 +30,9 @@ struct Pictures {
                    fixed.size(), cv::INTER_NEAREST);
   }
 
+  // A curve needs every score.
   absl::StatusOr<AlignResult> Search() const {
-    const auto view = [](const cv::Mat& m) {
-      return ImageView{m.cols, m.rows, m.channels(), {m.data, m.total() * m.elemSize()}};
-    };
-    return Align(view(fixed), view(turned), {});
+    return Align(View(fixed), View(turned), {.curve = true});
   }
 
   cv::Mat fixed, turned, redrawn;
@@ -58,13 +59,29 @@ absl::StatusOr<Contest> BesideRedrawing(int channels) {
       {redraw, kSampledAngles}};
 }
 
+Contest OnNoise(int radius, int degrees) {
+  cv::Mat fixed(2 * radius + 1, 2 * radius + 1, CV_8U), turned = fixed.clone();
+  cv::randu(fixed, 0, 256);
+  cv::randu(turned, 0, 256);
+  const auto search = [=](bool curve) {
+    const AlignOptions options = {.to = Angle::FromDegrees(degrees), .curve = curve};
+    return Runner{[=] { CV_Assert(Align(View(fixed), View(turned), options).ok()); }};
+  };
+  return {search(false), search(true)};
+}
+
 bool AddAll() {
+  for (const auto& [radius, degrees] : {std::pair{100, 360}, {180, 360}, {350, 5}}) {
+    Add({.work = absl::StrCat("align on noise, radius ", radius, ", ", degrees, "°"),
+         .peer = "scoring every rotation",
+         .ratio = Ratio::kTime,
+         .prepare = [m = radius, d = degrees] { return OnNoise(m, d); }});
+  }
   for (const int channels : {1, 3}) {
-    Add({.work = absl::StrCat("align at radius ", kRadius, channels == 1 ? ", gray" : ", RGB"),
+    Add({.work = absl::StrCat("align, scoring every rotation of radius ", kRadius,
+                              channels == 1 ? ", gray" : ", RGB"),
          .peer = "warpAffine and norm",
          .unit = "rotation",
-         .goal = Goal::Faster(2000),
-         .min_turns = 5,
          .prepare = [=] { return BesideRedrawing(channels); }});
   }
   return true;

@@ -102,7 +102,6 @@ bool AddAll() {
   Add({.work = "map steps, radius 256, warm table",
        .peer = "warpAffine of 513x513",
        .unit = "frame",
-       .goal = Goal::Faster(60000),
        .min_seconds = 2,
        .prepare = [] {
          return Contest{MapSteps(256), WarpAffineFrames(513, 1, 1)};
@@ -110,28 +109,23 @@ bool AddAll() {
   Add({.work = "map steps, radius 2560, warm table",
        .peer = "itself at radius 256",
        .unit = "step",
-       .goal = Goal::TimeAtMost(),
+       .ratio = Ratio::kTime,
        .prepare = [] {
          return Contest{MapSteps(2560), MapSteps(256)};
        }});
   Add({.work = "cold table, radius 128",
        .peer = "list and std::sort",
-       .goal = Goal::Faster(100),
-       .min_turns = 1,
+       .min_rounds = 1,
        .prepare = [] {
          return Contest{{[] { BuildTable({128}); }}, {[] { ListAndSort({128}); }}};
        }});
-  Add({.work = "successor, radius 4096",
-       .peer = "a scan of the disk",
-       .goal = Goal::Faster(1000),
-       .prepare = [] {
+  Add({.work = "successor, radius 4096", .peer = "a scan of the disk", .prepare = [] {
          return Contest{Successors(4096), {[] { model::ScanForHinges(4096, false, "17", 1); }}};
        }});
   for (const double stride : {0.003, 0.01, 0.03, 0.1, 0.3}) {
     Add({.work = absl::StrCat("stepping 1024x1024x4 by ", stride, "/radius radians"),
          .peer = "redrawing",
          .unit = "frame",
-         .goal = Goal::Faster(),
          .prepare = [=] {
            return Contest{SweepFrames(stride, Route::kStep), SweepFrames(stride, Route::kRedraw)};
          }});

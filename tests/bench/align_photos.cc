@@ -1,11 +1,10 @@
-// hingerot-align-accuracy PHOTO...: the error and time of Align, polar phase correlation and ECC on
-// pictures that OpenCV turned with bilinear interpolation. Prints a Markdown table.
+// hingerot-align-photos PHOTO...: Align on pictures that OpenCV turned with bilinear interpolation.
+// One Markdown table has its error and time beside polar phase correlation and ECC, and one what
+// its bounds save.
 #include <algorithm>
 #include <cmath>
 #include <ctime>
 #include <iostream>
-#include <opencv2/core.hpp>
-#include <opencv2/imgproc.hpp>
 #include <opencv2/video/tracking.hpp>
 #include <vector>
 
@@ -13,6 +12,8 @@
 #include "client/files/read.h"
 #include "hingerot/core/align.h"
 #include "hingerot/core/status_macros.h"
+#include "tests/bench/align_speed.h"
+#include "tests/bench/warp_affine.h"
 
 namespace hingerot::bench {
 namespace {
@@ -64,7 +65,7 @@ double ByAlign(const Pair& pair) {
   const auto view = [](const cv::Mat& m) {
     return ImageView{kSide, kSide, 1, {m.data, m.total()}};
   };
-  const AlignResult result = Align(view(pair.fixed), view(pair.turned), {}).value();
+  const AlignResult result = Align(view(pair.fixed), view(pair.turned), {.peaks = 1}).value();
   return result.peaks.empty() ? NAN : result.peaks[0].angle.Degrees();
 }
 
@@ -99,11 +100,6 @@ double ByEcc(const Pair& pair) {
   return quarters + std::atan2(warp.at<float>(0, 1), warp.at<float>(0, 0)) * 180 / CV_PI;
 }
 
-double Median(std::vector<double> values) {
-  std::sort(values.begin(), values.end());
-  return (values[(values.size() - 1) / 2] + values[values.size() / 2]) / 2;
-}
-
 std::string Measure(double (*method)(const Pair&), const std::vector<Pair>& pairs) {
   std::vector<double> errors, times;
   for (const Pair& pair : pairs) {
@@ -119,7 +115,7 @@ std::string Measure(double (*method)(const Pair&), const std::vector<Pair>& pair
                          std::count_if(errors.begin(), errors.end(), is_miss), Median(times) * 1e3);
 }
 
-absl::StatusOr<cv::Mat> ReadGray(const std::string& path) {
+absl::StatusOr<cv::Mat> ReadPhoto(const std::string& path) {
   files::Notes notes;
   HINGEROT_ASSIGN_OR_RETURN(files::Picture picture, files::ReadPicture(path, notes));
   const files::PictureInfo& info = picture.info;
@@ -127,20 +123,20 @@ absl::StatusOr<cv::Mat> ReadGray(const std::string& path) {
       std::min(info.width, info.height) < kLeastPhotoSide) {
     return absl::InvalidArgumentError(path + ": expected 8-bit gray or color, 300x300 or more");
   }
-  const cv::Mat photo(info.height, info.width, CV_8UC(info.channels), picture.pixels.data());
-  cv::Mat gray;
-  cv::extractChannel(photo, gray, info.channels >= 3 ? 1 : 0);
-  return gray;
+  return cv::Mat(info.height, info.width, CV_8UC(info.channels), picture.pixels.data()).clone();
 }
 
 absl::Status Run(const std::vector<std::string>& paths) {
-  if (paths.empty()) return absl::InvalidArgumentError("usage: hingerot-align-accuracy PHOTO...");
-  std::vector<cv::Mat> photos;
+  if (paths.empty()) return absl::InvalidArgumentError("usage: hingerot-align-photos PHOTO...");
+  std::vector<cv::Mat> photos, color;
   for (const std::string& path : paths) {
-    HINGEROT_ASSIGN_OR_RETURN(photos.emplace_back(), ReadGray(path));
+    HINGEROT_ASSIGN_OR_RETURN(const cv::Mat photo, ReadPhoto(path));
+    cv::extractChannel(photo, photos.emplace_back(), photo.channels() >= 3 ? 1 : 0);
+    if (photo.channels() == 3) color.push_back(photo);
   }
   cv::setNumThreads(1);
-  std::cout << "| Pictures | Method | Median error | Worst error | Over 1° | Median CPU time |\n"
+  std::cout << "Patches of 201×201, beside OpenCV " CV_VERSION ".\n\n"
+            << "| Pictures | Method | Median error | Worst error | Over 1° | Median CPU time |\n"
             << "|---|---|---|---|---|---|\n";
   for (const Condition condition : kConditions) {
     cv::RNG random(1);
@@ -149,10 +145,12 @@ absl::Status Run(const std::vector<std::string>& paths) {
       for (int i = 0; i < kAnglesForEachPhoto; ++i)
         pairs.push_back(MakePair(photo, condition, random));
     }
-    std::cout << "| " << condition.name << " | `align` | " << Measure(ByAlign, pairs) << " |\n"
+    std::cout << "| " << condition.name << " | `align --peaks 1` | " << Measure(ByAlign, pairs)
+              << " |\n"
               << "| | Polar | " << Measure(ByPolar, pairs) << " |\n"
               << "| | Polar, then ECC | " << Measure(ByEcc, pairs) << " |" << std::endl;
   }
+  PrintPruningTable(photos, color);
   return absl::OkStatus();
 }
 
