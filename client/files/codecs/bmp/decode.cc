@@ -108,7 +108,7 @@ absl::Status DecodePlain(Header h, Decoding& d) {
   if (h.pixels.size() < size) return d.CutOff();
   if (size > INT32_MAX / 2) return d.Unsupported("over 1 GiB of pixels");
   h.pixels = h.pixels.substr(0, size);
-  const std::string file = PlainFile(h);
+  std::string file = PlainFile(h);
   int width = 0;
   int height = 0;
   int channels = 0;
@@ -117,6 +117,7 @@ absl::Status DecodePlain(Header h, Decoding& d) {
                             h.bits <= 8 ? 1 : 0),
       stbi_image_free);
   if (pixels == nullptr) return d.Unsupported(Cat("this layout (", stbi_failure_reason(), ")"));
+  std::string().swap(file);  // Before a further copy of the pixels is made.
   // Without a mask, a fourth byte is alpha to some programs and padding to others.
   const size_t count = static_cast<size_t>(width) * height;
   bool padded = h.bits == 32 && h.compression == kNone;
