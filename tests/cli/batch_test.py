@@ -84,6 +84,14 @@ def test_tables_as_spreadsheets_save_them(hingerot, table):
     assert_array_equal(Image.open("out/sub/é 1.png"), np.rot90(PICTURE, 2))
 
 
+def test_names_count_from_the_folder_first(hingerot):
+    save("in/a.png", "in/sub/a.png")
+    Path("t.csv").write_text("sub/a.png,180\na.png,90\n")
+    hingerot(TABLE)
+    assert_array_equal(Image.open("out/a.png"), np.rot90(PICTURE))
+    assert_array_equal(Image.open("out/sub/a.png"), np.rot90(PICTURE, 2))
+
+
 def test_numbers_as_names(hingerot):
     save("in/90.png", "in/180.png")
     Path("t.csv").write_text("angle,id\n180,90\n90,180\n")

@@ -92,9 +92,11 @@ class Names {
   };
 
   explicit Names(const std::vector<std::string>& paths) {
+    const size_t shared = SharedFolder(paths).size();
     for (size_t i = 0; i < paths.size(); ++i) {
       const std::string path = Normal(paths[i]);
       whole_[path].insert(i);
+      relative_[path.substr(shared)].insert(i);
       for (const std::string& end : Ends(path)) {
         const std::string folded = absl::AsciiStrToLower(end);
         ends_[end].insert(i);
@@ -107,8 +109,9 @@ class Names {
   Match Find(const std::string& cell) const {
     const std::string name = Normal(cell);
     const std::string folded = absl::AsciiStrToLower(name);
-    for (const auto& [index, key] : {std::pair(&whole_, &name), std::pair(&ends_, &name),
-                                     std::pair(&folded_, &folded), std::pair(&stems_, &folded)}) {
+    for (const auto& [index, key] :
+         {std::pair(&whole_, &name), std::pair(&relative_, &name), std::pair(&ends_, &name),
+          std::pair(&folded_, &folded), std::pair(&stems_, &folded)}) {
       const auto found = index->find(*key);
       if (found != index->end()) return {&found->second, index != &stems_};
     }
@@ -127,6 +130,15 @@ class Names {
     return std::filesystem::path(JoinAccents(slashed)).lexically_normal();
   }
 
+  // With its last slash.
+  static std::string SharedFolder(const std::vector<std::string>& paths) {
+    std::string shared = paths.empty() ? "" : Normal(paths[0]);
+    for (const std::string& path : paths) {
+      shared.erase(std::ranges::mismatch(shared, Normal(path)).in1, shared.end());
+    }
+    return shared.substr(0, shared.rfind('/') + 1);
+  }
+
   // The longest first.
   static std::vector<std::string> Ends(const std::string& path) {
     constexpr size_t kLongestPath = 4096;
@@ -137,6 +149,7 @@ class Names {
   }
 
   Index whole_;
+  Index relative_;  // To the folder that holds them all.
   Index ends_;
   Index folded_;
   Index stems_;
@@ -162,7 +175,7 @@ struct Sheet {
 
 Sheet Read(const std::string& text, char separator, const Names& names) {
   Sheet sheet = {Split(text, separator)};
-  std::map<size_t, std::set<const void*>> named;
+  std::map<size_t, std::set<size_t>> named;
   std::map<size_t, size_t> scores;
   std::set<size_t> angle_columns;
   for (const Row& row : sheet.rows) {
@@ -170,7 +183,7 @@ Sheet Read(const std::string& text, char separator, const Names& names) {
       const Names::Match match = names.Find(row.cells[column]);
       if (match.paths == nullptr) {
         if (AngleRank(row.cells[column]) == 2) angle_columns.insert(column);
-      } else if (named[column].insert(match.paths).second) {
+      } else if (named[column].insert(*match.paths->begin()).second) {
         // Numbers in other columns may be the names of files without their extensions.
         scores[column] += match.has_extension ? text.size() : !angle_columns.contains(column);
       }
