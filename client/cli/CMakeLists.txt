@@ -28,6 +28,8 @@ add_executable(hingerot
   commands/rotate_file.cc
   commands/rotate_jobs.cc
   commands/sweep.cc
+  commands/view.cc
+  commands/view_pixels.cc
   main.cc
   options/option.cc
   options/paths.cc

@@ -44,7 +44,9 @@ CLI::App* AddCommand(CLI::App& app, Command& command, Session& session) {
     AddOption(*added, option, "Options");
     takes_angle |= option.value == "A";
   }
-  for (const Option& option : session.Options()) AddOption(*added, option, "Connection");
+  if (spec.connects) {
+    for (const Option& option : session.Options()) AddOption(*added, option, "Connection");
+  }
   added->footer(absl::StrCat(takes_angle ? kAngleHelp : "", takes_angle ? "\n" : "",
                              "Examples:\n  ", absl::StrJoin(spec.examples, "\n  ")));
   return added;

@@ -38,6 +38,7 @@ absl::Status Run(int argc, const char* const* argv, Session& session) {
            MakeMapCommand,
            MakeLocateCommand,
            MakeAlignCommand,
+           MakeViewCommand,
            MakeInfoCommand,
            MakeHealthCommand,
        }) {

@@ -85,6 +85,7 @@ function show(frame, crossing) {
     drawCloseUp(find("after", HTMLCanvasElement), crossing, crossing.frame.sources, marks[0]);
   }
   showRates();
+  if (crossing) say("fps", "–"); // It would only be the rate of the presses.
 }
 
 function showRates() {
@@ -138,6 +139,11 @@ function turnTo(to) {
   degrees = ((to % 360) + 360) % 360;
   typing = false;
   player.turnTo(`${Number(degrees.toFixed(1))}`);
+}
+
+function turnToTyped() {
+  typing = false;
+  player.turnTo(angleBox.value.trim() || "0");
 }
 
 /** @param {File | undefined} file */
@@ -201,10 +207,9 @@ slider.addEventListener("input", () => turnTo(slider.valueAsNumber));
 angleBox.addEventListener("input", () => {
   typing = true;
 });
-angleBox.addEventListener("change", () => {
-  typing = false;
-  player.turnTo(angleBox.value.trim() || "0");
-});
+// There is no "change" event for text that ends as it began.
+angleBox.addEventListener("keydown", ({ key }) => key === "Enter" && turnToTyped());
+angleBox.addEventListener("blur", () => typing && turnToTyped());
 element("modes").addEventListener("change", ({ target }) => {
   const mode = /** @type {Mode} */ (/** @type {HTMLInputElement} */ (target).value);
   say("mode-note", MODE_NOTES[mode]);

@@ -19,7 +19,7 @@ pytestmark = pytest.mark.usefixtures("small_files")
 def test_version_and_help(hingerot):
     version = json.loads(hingerot("info"))["version"]
     assert hingerot("--version").decode() == f"hingerot {version}\n"
-    for command in ["rotate", "sweep", "hinges", "map", "locate", "info", "health"]:
+    for command in ["rotate", "sweep", "hinges", "map", "locate", "view", "info", "health"]:
         assert f"\n  {command} " in hingerot("--help").decode()
         assert f"Examples:\n  hingerot {command} " in hingerot(f"{command} --help").decode()
     assert hingerot("help") == hingerot("--help")

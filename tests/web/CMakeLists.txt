@@ -1,2 +1,4 @@
 hingerot_add_pytest(web_port_test port_test.py)
 hingerot_add_pytest(web_clients_test clients_test.py)
+hingerot_add_pytest(viewer_test viewer_test.py)
+hingerot_add_pytest(view_command_test view_command_test.py)

@@ -15,7 +15,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from harness import (MIB, PATIENCE, PROGRAM, SERVICE, Code, endless_search, endless_sweep,
+from harness import (MIB, PATIENCE, PROGRAM, SERVICE, Code, certify, endless_search, endless_sweep,
                      environment, eventually, noise, pb, rotation, sweep)
 from web import BINARY, Answer, WebServer, frame
 
@@ -230,15 +230,20 @@ def test_connections_are_bounded_and_idle_ones_give_way():
         assert all(next(stream).picture.width == 256 for stream in streams)
 
 
-def test_a_drain_lets_calls_finish_and_ends_the_rest():
-    with WebServer("--grace-seconds", 2) as server, server.socket() as idle:
-        finite = server.web("StreamFrames", sweep(noise(500, 500), 80))
-        endless = server.web("StreamFrames", endless_sweep())
+def test_a_drain_closes_the_port_and_lets_calls_finish():
+    with WebServer("--grace-seconds", PATIENCE) as server, server.socket() as idle:
+        answer = server.web("StreamFrames", sweep(noise(500, 500), 200))
         server.process.send_signal(signal.SIGTERM)
-        assert sum(message.frames.count for message in finite) == 80 and finite.code == Code.OK
         assert read_all(idle) == b""
-        server.wait_for_log("code=UNAVAILABLE")
-        assert endless.end() == Code.UNAVAILABLE
+        assert sum(message.frames.count for message in answer) == 200 and answer.code == Code.OK
+        assert server.process.wait(PATIENCE) == 0
+
+
+def test_a_call_that_outlasts_the_drain_is_told_to_resume():
+    with WebServer() as server:
+        answer = server.web("StreamFrames", endless_sweep())
+        server.process.send_signal(signal.SIGTERM)
+        assert answer.end() == Code.UNAVAILABLE
         assert server.process.wait(PATIENCE) == 0
 
 
@@ -258,14 +263,6 @@ def test_tokens_guard_calls_and_follow_their_file():
     assert "s3cret" not in server.log()
 
 
-def certify(*names):
-    for name in names:
-        subprocess.run(["openssl", "req", "-x509", "-newkey", "ec", "-pkeyopt",
-                        "ec_paramgen_curve:P-256", "-nodes", "-subj", f"/CN={name}", "-addext",
-                        "subjectAltName=IP:127.0.0.1", "-keyout", f"{name}.key", "-out",
-                        f"{name}.pem"], check=True, capture_output=True)
-
-
 def secure(server, trusted, identity=None):
     context = ssl.create_default_context(cafile=f"{trusted}.pem")
     if identity:
@@ -274,7 +271,8 @@ def secure(server, trusted, identity=None):
 
 
 def test_tls_follows_its_files():
-    certify("server", "renewed")
+    for name in "server", "renewed":
+        certify(".", name)
     with WebServer("--tls-cert", "server.pem", "--tls-key", "server.key") as server:
         assert server.url.startswith("https://")
         pixels = noise(2000, 2000)
@@ -290,7 +288,8 @@ def test_tls_follows_its_files():
 
 
 def test_mutual_tls_names_the_caller():
-    certify("server", "client", "stranger")
+    for name in "server", "client", "stranger":
+        certify(".", name)
     with WebServer("--tls-cert", "server.pem", "--tls-key", "server.key",
                    "--tls-client-ca", "client.pem") as server:
         assert server.web("GetInfo", connection=secure(server, "server", "client")).end() == Code.OK

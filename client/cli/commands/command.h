@@ -18,6 +18,7 @@ struct CommandSpec {
   std::string summary;
   std::vector<Option> options;
   std::vector<std::string> examples;  // Whole command lines.
+  bool connects = true;               // Whether it takes the connection options.
 };
 
 class Command {
@@ -37,6 +38,7 @@ std::unique_ptr<Command> MakeHingesCommand();
 std::unique_ptr<Command> MakeMapCommand();
 std::unique_ptr<Command> MakeLocateCommand();
 std::unique_ptr<Command> MakeAlignCommand();
+std::unique_ptr<Command> MakeViewCommand();
 std::unique_ptr<Command> MakeInfoCommand();
 std::unique_ptr<Command> MakeHealthCommand();
 

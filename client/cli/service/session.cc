@@ -1,4 +1,4 @@
-// The only file of the program that knows that the service can run inside it.
+// Commands that use a session need not know that the service can run inside the program.
 #include "client/cli/service/session.h"
 
 #include <algorithm>
