@@ -54,7 +54,8 @@ void DefineWork(py::module_& core) {
   core.def("locate", LocateAngle);
   core.def("align", AlignPair);
   py::class_<KeyFrame>(core, "KeyFrame", py::buffer_protocol()).def_buffer([](KeyFrame& key) {
-    return py::buffer_info(key.bytes.data(), std::ssize(key.bytes));
+    return py::buffer_info(const_cast<uint8_t*>(key.bytes.data()), std::ssize(key.bytes),
+                           !key.writable);
   });
   py::class_<BoundSweep>(core, "Sweep")
       .def(py::init<py::handle>())

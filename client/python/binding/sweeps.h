@@ -14,6 +14,7 @@ namespace hingerot::python {
 struct KeyFrame {
   std::span<const uint8_t> bytes;
   std::shared_ptr<const void> owner;
+  bool writable;
 };
 
 // From _frames.Schedule.
@@ -36,14 +37,19 @@ class BoundSweep {
  public:
   // From _frames.Job.
   explicit BoundSweep(py::handle job)
-      : image_(job.attr("image")), fill_(job.attr("fill")), sweep_(Start(job)) {
+      : image_(job.attr("image")),
+        fill_(job.attr("fill")),
+        // Between hinges the writes cost nothing to find. Between other frames they take work.
+        keys_only_(!job.attr("wants_writes").cast<bool>() &&
+                   !job.attr("schedule").attr("every_hinge").cast<bool>()),
+        sweep_(Start(job)) {
     CheckMemory(static_cast<double>(sweep_.info().memory_bytes), "array");
   }
 
   py::tuple Info() const {
     const Sweep::Info& info = sweep_.info();
     return py::make_tuple(CanvasShape(*info.picture), info.frames, info.frames_is_estimate,
-                          info.error_bound_degrees);
+                          info.error_bound_degrees, keys_only_);
   }
 
   py::object Next() {
@@ -52,10 +58,11 @@ class BoundSweep {
     py::list angles;
     if (batch.angle) angles.append(batch.angle->ToString());
     for (const Angle& angle : batch.angles) angles.append(angle.ToString());
-    return py::make_tuple(angles, sweep_.info().disk.lattice == Lattice::kCorner,
-                          Packed(batch.hinges), Packed(batch.sides),
-                          batch.key ? py::cast(KeyFrame{batch.frame, batch.owner}) : py::none(),
-                          Packed(batch.cells), Packed(batch.values), Packed(batch.ends));
+    return py::make_tuple(
+        angles, sweep_.info().disk.lattice == Lattice::kCorner, Packed(batch.hinges),
+        Packed(batch.sides),
+        batch.key ? py::cast(KeyFrame{batch.frame, batch.owner, keys_only_}) : py::none(),
+        Packed(batch.cells), Packed(batch.values), Packed(batch.ends));
   }
 
  private:
@@ -64,11 +71,10 @@ class BoundSweep {
     SetFill(picture, BytesOf(fill_));
     const Schedule schedule = ReadSchedule(job.attr("schedule"));
     const py::object base = job.attr("schedule").attr("base");
-    // Between hinges the writes cost nothing to find. Between other frames they take a comparison.
-    const bool writes = job.attr("wants_writes").cast<bool>() ||
-                        std::holds_alternative<Schedule::EveryHinge>(schedule.pace);
+    // A sweep that redraws each frame whole never reads one again, so Python may have it.
     const SweepOptions options{.start = base.is_none() ? BoundedAngle() : ReadBoundedAngle(base),
-                               .key_frames_only = !writes,
+                               .key_frames_only = keys_only_,
+                               .route = keys_only_ ? Route::kRedraw : Route::kFaster,
                                .resources = borrowed_.resources};
     return Take(
         WithoutGil([&] { return Sweep::OfPictures(image_.view(), picture, schedule, options); }),
@@ -77,6 +83,7 @@ class BoundSweep {
 
   const PackedImage image_;
   const py::object fill_;
+  const bool keys_only_;
   const Borrowed borrowed_;
   Sweep sweep_;
 };

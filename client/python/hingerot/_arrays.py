@@ -69,6 +69,8 @@ class Packing:
     def unpack(self, pixels: Array, canvas: tuple[int, ...]) -> Array:
         """A view of `pixels`. `canvas` is (height, width), or (layers, height, width)."""
         array: Array = np.ndarray((*canvas, *self.others), self.dtype, pixels)
+        if self.axes == (0, 1):
+            return array
         skip = len(canvas) - 2
         return np.moveaxis(array, (skip, skip + 1), (skip + self.axes[0], skip + self.axes[1]))
 

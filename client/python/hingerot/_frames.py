@@ -69,6 +69,7 @@ class Stream(NamedTuple):
     frames: int
     frames_is_estimate: bool
     error_bound: float
+    keys_only: bool  # Whether each batch is just a key frame, which the reader may keep and change.
     batches: Generator[Batch, None, None]
 
 
@@ -136,7 +137,8 @@ class Sweep(Iterator[Frame]):
         self.error_bound = stream.error_bound
         """In degrees, how far the angles may lie from those asked for. It is nearly always 0."""
         self._batches = stream.batches
-        self._frames = _play(stream, packing, reuse, changes)
+        self._frames = (_hand_over(stream, packing) if stream.keys_only
+                        else _play(stream, packing, reuse, changes))
 
     def __iter__(self) -> Iterator[Frame]:
         return self
@@ -154,6 +156,12 @@ class Sweep(Iterator[Frame]):
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+
+def _hand_over(stream: Stream, packing: Packing) -> Generator[Frame, None, None]:
+    for index, ([angle], key, *_) in enumerate(stream.batches):
+        assert key is not None
+        yield Frame(np.ascontiguousarray(packing.unpack(key, stream.canvas)), Angle(angle), index)
 
 
 def _items(pixels: Bytes) -> Array:
