@@ -21,7 +21,7 @@ struct Move {
   HalfPoint to;
 };
 
-// The paper's doextproc.
+// Watches a rotation change, as `Step` or `Turn` crosses hinges.
 //   OnMove(move)         One point has moved. Between two steps the map is no rotation map.
 //   OnStep(hinge, side)  The map is now that of the angle `side` of `hinge`.
 template <class T>
