@@ -25,6 +25,14 @@ void WaitBriefly(Condition ready) {
   while (!ready() && std::chrono::steady_clock::now() < end) std::this_thread::yield();
 }
 
+// The pool's mutex is held for moments only, so sleeping on it would take far longer than waiting.
+void LockEagerly(std::unique_lock<std::mutex>& lock) {
+  for (int tries = 0; tries < 200; ++tries) {
+    if (lock.try_lock()) return;
+  }
+  lock.lock();
+}
+
 // Differs between a process and each of its ancestors, and costs no system call.
 uint64_t Generation() {
   static std::atomic<uint64_t> forks = 0;
@@ -88,7 +96,8 @@ class ThreadPool::Workers {
   // Lets idle workers take tasks of `job`.
   void Offer(Job& job) {
     {
-      const std::lock_guard lock(mutex_);
+      std::unique_lock lock(mutex_, std::defer_lock);
+      LockEagerly(lock);
       jobs_.push_back(&job);
     }
     offers_.fetch_add(1, std::memory_order_relaxed);
@@ -100,7 +109,8 @@ class ThreadPool::Workers {
   void Withdraw(Job& job) {
     const auto deserted = [&] { return job.helpers.load(std::memory_order_relaxed) == 0; };
     WaitBriefly(deserted);
-    std::unique_lock lock(mutex_);
+    std::unique_lock lock(mutex_, std::defer_lock);
+    LockEagerly(lock);
     std::erase(jobs_, &job);
     left_.wait(lock, deserted);
   }
@@ -115,18 +125,21 @@ class ThreadPool::Workers {
     return neediest;
   }
 
+  // A worker that wakes too late for a job still waits briefly for the next. Otherwise a series of
+  // short jobs would each pay for waking it, and none would get its help.
   void Work() {
     std::unique_lock lock(mutex_);
-    while (true) {
-      Job* job = nullptr;
-      offered_.wait(lock, [&] { return stopping_ || (job = NeediestJob()) != nullptr; });
-      if (stopping_) return;
-      Help(*job, lock);
-      if (NeediestJob() != nullptr) continue;
+    while (!stopping_) {
+      if (Job* const job = NeediestJob()) {
+        Help(*job, lock);
+        continue;
+      }
       const uint64_t seen = offers_.load(std::memory_order_relaxed);
+      const auto news = [&] { return offers_.load(std::memory_order_relaxed) != seen; };
       lock.unlock();
-      WaitBriefly([&] { return offers_.load(std::memory_order_relaxed) != seen; });
-      lock.lock();
+      WaitBriefly(news);
+      LockEagerly(lock);
+      offered_.wait(lock, [&] { return stopping_ || news() || NeediestJob() != nullptr; });
     }
   }
 
@@ -138,7 +151,7 @@ class ThreadPool::Workers {
     do {
       job.RunOneTask();
     } while (job.HasTasks() && offers_.load(std::memory_order_relaxed) == seen);
-    lock.lock();
+    LockEagerly(lock);
     if (--job.helpers == 0) left_.notify_all();
   }
 
