@@ -39,5 +39,22 @@ TEST(Rotation, MatchesTheModelWhereItsFilterCannotTell) {
   }
 }
 
+// At 90° the point (4, 2) lands on the line x = −2, and at 60° the point (2, 0) on x = 1. Both move
+// left as the angle grows. The second round is answered from memory, by angles with the same rest.
+TEST(Rotation, TellsTheSideOfAnAngleOf95000Digits) {
+  const auto compare = [](const std::string& degrees, HalfPoint z, int32_t line) {
+    return Rotation(Angle::Parse(degrees, kMaxAccumulatedAngleCharacters).value())
+        .CompareX(z, line);
+  };
+  const std::string below = "." + std::string(95'000, '9');
+  const std::string above = "." + std::string(94'999, '0') + "1";
+  for (int round = 0; round < 2; ++round) {
+    EXPECT_EQ(compare("89" + below, {4, 2}, -2), 1);
+    EXPECT_EQ(compare("90" + above, {4, 2}, -2), -1);
+    EXPECT_EQ(compare("59" + below, {2, 0}, 1), 1);
+    EXPECT_EQ(compare("60" + above, {2, 0}, 1), -1);
+  }
+}
+
 }  // namespace
 }  // namespace hingerot
