@@ -1,6 +1,7 @@
 target_sources(hingerot_core PRIVATE
   arguments.cc
   footprint.cc
+  gather/in_place.cc
   gather/move.cc
   gather/offsets.cc
   gather/painter.cc

@@ -1,6 +1,7 @@
 // Each drawing guesses in fixed point, and then repairs the few cells where a guess was wrong.
 #include "hingerot/core/redraw.h"
 
+#include <algorithm>
 #include <memory>
 #include <optional>
 #include <utility>
@@ -78,6 +79,29 @@ Raster<Byte> Packed(std::span<Byte> bytes, Canvas canvas, int32_t pixel_bytes) {
   return {{bytes.data(), row_bytes}, canvas, pixel_bytes, layers};
 }
 
+// Shuffles take longer to prepare, and their tiles span the most rows. Where memory sets the pace,
+// they pay only for single bytes, in rows that do not compete for the same sets of the cache.
+bool ShufflesPay(const Drawing& drawing) {
+  const Input& input = drawing.input;
+  const int32_t side = std::min(drawing.output.canvas.width, drawing.output.canvas.height);
+  if (input.pixel_bytes > 2 || side < 56 * input.pixel_bytes) return false;
+  return input.bytes() <= kCachedBytes ||
+         (input.pixel_bytes == 1 && input.planes.row_stride % 2048 != 0);
+}
+
+std::unique_ptr<Painter> PainterOfGuesses(const Drawing& drawing, const Filter& filter) {
+  std::unique_ptr<Painter> painter;
+  if (filter.in_place == true) {
+    painter = GatherInPlace(drawing, /*even_if_slower=*/true);
+  } else if (filter.in_place == false || ShufflesPay(drawing)) {
+    painter = ShuffleGuesses(drawing);
+  }
+  if (painter == nullptr && !filter.in_place.has_value()) {
+    painter = GatherInPlace(drawing, /*even_if_slower=*/false);
+  }
+  return painter ? std::move(painter) : GatherGuesses(drawing);
+}
+
 absl::Status Filled(const Input& input, const Layout& layout, const Angle& angle,
                     const Output& output, const Resources& resources, Filter& filter) {
   const Rotation rotation(angle);
@@ -95,9 +119,7 @@ absl::Status Filled(const Input& input, const Layout& layout, const Angle& angle
   if (layout.pixel_bytes > kMaxPixelBytes) return DrawCells(drawing, resources);
   HINGEROT_ASSIGN_OR_RETURN(std::vector<Cell> misplaced,
                             inverse.FindMisplaced(layout.border, resources, filter));
-  std::unique_ptr<Painter> painter = ShuffleGuesses(drawing);
-  if (painter == nullptr) painter = GatherGuesses(drawing);
-  return DrawTiles(drawing, *painter, std::move(misplaced), resources);
+  return DrawTiles(drawing, *PainterOfGuesses(drawing, filter), std::move(misplaced), resources);
 }
 
 absl::Status Layered(const Input& input, const Layout& layout, const Angle& angle,

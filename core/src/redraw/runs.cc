@@ -219,8 +219,10 @@ HWY_EXPORT(KernelTarget);
 
 Surroundings::Surroundings(const Drawing& drawing) : input(drawing.input), border(drawing.border) {
   const size_t size = input.pixel_bytes;
+  const bool uniform = std::equal(drawing.fill + 1, drawing.fill + size, drawing.fill);
+  fill.fill(drawing.fill[0]);
   std::memcpy(fill.data(), drawing.fill, size);
-  for (size_t done = size; done < fill.size(); done *= 2) {
+  for (size_t done = size; !uniform && done < fill.size(); done *= 2) {
     std::memcpy(&fill[done], fill.data(), std::min(done, fill.size() - done));
   }
   if (border == Border::kConstant) return;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <memory>
 #include <utility>
 
 #include "absl/status/status.h"
@@ -17,29 +18,34 @@ class ColumnsByFraction {
  public:
   ColumnsByFraction(const SeparableMap& map, Axis axis)
       : shift_(std::max(
-            0, 14 - static_cast<int>(std::bit_width(static_cast<uint32_t>(map.from().width))))),
-        first_(size_t{1} << (16 - shift_)),
-        entries_(map.from().width + 1) {
+            0, 17 - static_cast<int>(std::bit_width(static_cast<uint32_t>(map.from().width))))),
+        entries_(std::make_unique_for_overwrite<Entry[]>(map.from().width)),
+        first_(size_t{1} << (16 - shift_), -1) {
+    const int shift = shift_;
     for (int32_t column = 0, width = map.from().width; column < width; ++column) {
       const auto fraction = static_cast<uint16_t>(map.ColumnTerm(axis, column));
-      entries_[column + 1] = {fraction, std::exchange(first_[fraction >> shift_], column + 1)};
+      entries_[column] = {fraction, std::exchange(first_[fraction >> shift], column)};
+      present_[fraction / 32] |= uint32_t{1} << fraction % 32;
     }
+    present_.back() = present_.front();
   }
 
-  // Visits each column whose fraction is one of the `count` values from `low` on, modulo 2^16.
+  // Whether a column's fraction is one of the `count` <= 32 values from `low` on, modulo 2^16.
+  bool Any(uint16_t low, int32_t count) const {
+    const uint64_t bits = present_[low / 32] | uint64_t{present_[low / 32 + 1]} << 32;
+    return bits >> low % 32 << (64 - count) != 0;
+  }
+
+  // Visits each such column.
   template <class Visit>
   void ForEach(uint16_t low, int32_t count, Visit visit) const {
-    int32_t bucket = low >> shift_;
-    do {
-      // An empty bucket leads to entry 0, so that no branch has to tell it from one with a column.
-      int32_t i = first_[bucket & (first_.size() - 1)];
-      do {
-        if (static_cast<uint16_t>(entries_[i].fraction - low) < count && i != 0) [[unlikely]] {
-          visit(i - 1);
-        }
-        i = entries_[i].next;
-      } while (i != 0);
-    } while (++bucket <= (low + count - 1) >> shift_);
+    const int32_t begin = low >> shift_;
+    const int32_t end = std::min(((low + count - 1) >> shift_) + 1, begin + (1 << (16 - shift_)));
+    for (int32_t bucket = begin; bucket < end; ++bucket) {
+      for (int32_t i = first_[bucket & (first_.size() - 1)]; i >= 0; i = entries_[i].next) {
+        if (static_cast<uint16_t>(entries_[i].fraction - low) < count) visit(i);
+      }
+    }
   }
 
  private:
@@ -48,11 +54,12 @@ class ColumnsByFraction {
     int32_t next;  // In the same bucket.
   };
 
-  // At least four buckets for each column, so few have more than one. Fractions crowd into a few at
-  // angles such as 0° and 30°, but then few rows, or none, lead to those.
+  // About a bucket for each column. Fractions crowd into a few at angles such as 0° and 30°, but
+  // then few rows, or none, lead to those.
   int shift_;
+  std::unique_ptr<Entry[]> entries_;
   std::vector<int32_t> first_;
-  std::vector<Entry> entries_;  // Column i has entry i + 1.
+  std::array<uint32_t, (1 << 16) / 32 + 1> present_ = {};  // A bit for each fraction.
 };
 
 bool IsOnOrBeside(Canvas canvas, Cell cell) {
@@ -110,8 +117,13 @@ absl::StatusOr<std::vector<Cell>> SeparableMap::FindMisplaced(Border border,
   for (const Axis axis : kAxes) {
     const ColumnsByFraction columns(*this, axis);
     const int32_t first_in_doubt = axis == kColumn ? 0 : -doubt_;
-    for (int32_t row = 0; row < from_.height; ++row) {
-      const auto low = static_cast<uint16_t>(first_in_doubt - RowTerm(axis, row));
+    const auto low_of = [&](int32_t row) {
+      return static_cast<uint16_t>(first_in_doubt - RowTerm(axis, row));
+    };
+    for (int32_t row = 0;; ++row) {
+      while (row < from_.height && !columns.Any(low_of(row), doubt_)) ++row;
+      if (row == from_.height) break;
+      const uint16_t low = low_of(row);
       columns.ForEach(low, doubt_, [&](int32_t column) {
         const Cell guess = Guess({column, row});
         if (cancelled || (border == Border::kConstant && !IsOnOrBeside(to_, guess))) return;

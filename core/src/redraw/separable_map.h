@@ -83,6 +83,7 @@ inline constexpr std::array<Axis, 2> kAxes = {kColumn, kRow};
 // within 3 + slack units past a boundary.
 class SeparableMap {
  public:
+  // Requires: slack < 30.
   SeparableMap(Rotation rotation, Canvas from, Canvas to, int32_t slack = 0);
 
   Canvas from() const { return from_; }

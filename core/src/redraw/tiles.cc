@@ -13,16 +13,16 @@
 namespace hingerot::redraw {
 namespace {
 
-// A picture larger than this does not stay in a core's own cache, so its memory is prefetched.
-constexpr int64_t kCachedBytes = 2 << 20;
-// An output larger than this does not stay in any cache, so it is streamed.
-constexpr int64_t kStreamedBytes = 16 << 20;
+// An output larger than this would push its own input out of the cache, so it is streamed. That
+// pays later where tiles share cache lines, since those cannot be streamed.
+constexpr int64_t kStreamedBytes = 6 << 20;
+constexpr int64_t kStreamedBytesUnaligned = 16 << 20;
 
 // Work is counted in bytes of output. A task is worth handing to another thread, and short enough
 // for prompt cancellation. Several for each thread even out a late start, or tiles of fill.
 constexpr int64_t kMinTaskWork = 12 << 10;
 constexpr int64_t kMaxTaskWork = 1 << 20;
-constexpr int64_t kTasksPerThread = 8;
+constexpr int64_t kTasksPerThread = 4;
 // The planes of one task share each tile's set-up, so the channels of a tensor stay together.
 constexpr int64_t kMinPlanesPerTask = 4;
 
@@ -65,6 +65,14 @@ void DrawCell(const Drawing& drawing, Cell cell, Range planes) {
   }
 }
 
+// Whether each row of a tile is whole cache lines.
+bool IsAligned(Size tile, const Output& output) {
+  const auto bits = reinterpret_cast<intptr_t>(output.planes.data) |
+                    tile.width * output.pixel_bytes | output.planes.row_stride |
+                    output.planes.plane_stride;
+  return bits % kCacheLineBytes == 0;
+}
+
 // An offset on each cache line of a footprint, however it is aligned, from the anchor's pixel.
 std::vector<ptrdiff_t> InputLines(const Footprint& footprint, const Input& input) {
   std::vector<ptrdiff_t> lines;
@@ -83,10 +91,8 @@ std::vector<ptrdiff_t> InputLines(const Footprint& footprint, const Input& input
 // a row that is streamed, only a line that it shares with its right neighbor is read.
 std::vector<ptrdiff_t> OutputLines(Size tile, const Output& output, bool stream) {
   const ptrdiff_t bytes = ptrdiff_t{tile.width} * output.pixel_bytes;
-  const auto alignment = reinterpret_cast<intptr_t>(output.planes.data) | bytes |
-                         output.planes.row_stride | output.planes.plane_stride;
   std::vector<ptrdiff_t> lines;
-  if (stream && alignment % kCacheLineBytes == 0) return lines;
+  if (stream && IsAligned(tile, output)) return lines;
   for (int32_t layer = 0; layer < output.layers; ++layer) {
     for (int32_t row = 0; row < tile.height; ++row) {
       const ptrdiff_t begin = output.OffsetOf(layer, {0, row});
@@ -114,7 +120,8 @@ class Tiling {
         surroundings_(drawing),
         size_(painter.tile_size()),
         across_(CeilDivide(output_.canvas.width, size_.width)),
-        stream_(output_.bytes() > kStreamedBytes) {
+        stream_(output_.bytes() >
+                (IsAligned(size_, output_) ? kStreamedBytes : kStreamedBytesUnaligned)) {
     if (drawing.input.bytes() > kCachedBytes) {
       input_lines_ = InputLines(Footprint(drawing, size_, /*rows_per_slab=*/1), drawing.input);
     }

@@ -10,6 +10,9 @@
 
 namespace hingerot::redraw {
 
+// A picture larger than this does not stay near a core, so its memory is prefetched.
+inline constexpr int64_t kCachedBytes = 3500 << 10;
+
 // Paints each tile, and then draws the cells in `repairs` exactly; those off the canvas are left
 // out. Requires: pixels of at most kMaxPixelBytes. Fails only with CANCELLED.
 absl::Status DrawTiles(const Drawing& drawing, const Painter& painter, std::vector<Cell> repairs,

@@ -183,8 +183,12 @@ Mistakes Reference::Check(int32_t pixel_bytes, const Resources& resources,
   const auto undraw = [&](const Buffer& out) {
     return redraw::UndrawLayers(layers->bytes(), layout, angle_, out.bytes(), resources, filter);
   };
-  return {palette.Mistakes(filled_, canvas_.width, fill),
-          palette.Mistakes(std::span(layers_).first(canvas_.cells()), canvas_.width, layer),
+  int64_t filled = 0;
+  for (const bool in_place : {true, false}) {
+    filter.in_place = in_place;
+    filled += palette.Mistakes(filled_, canvas_.width, fill);
+  }
+  return {filled, palette.Mistakes(std::span(layers_).first(canvas_.cells()), canvas_.width, layer),
           palette.Mistakes(layers_, canvas_.width, layer),
           palette.Mistakes(undrawn_, source_.width, undraw)};
 }

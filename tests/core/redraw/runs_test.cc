@@ -49,6 +49,16 @@ TEST(RedrawBorder, IsExactFarFromTinyImages) {
   }
 }
 
+// In place, a tile folds its indices in 32-bit lanes. These are about the largest that it takes.
+TEST(RedrawBorder, IsExactBesideALongImage) {
+  const Canvas source = Canvas::Around({0, 0}, 14'999, 2);
+  for (const Border border : kBorders) {
+    for (const int32_t left : {-29'800, -40, 29'800, 29'960}) {
+      ExpectExact("0.1", source, {{left, 20}, 40, 20}, {1, 3}, {}, border);
+    }
+  }
+}
+
 // Here the cells whose guesses are wrong lie outside the image.
 TEST(RedrawBorder, IsRepairedToo) {
   for (const Border border : kBorders) {

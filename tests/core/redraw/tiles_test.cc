@@ -48,6 +48,20 @@ TEST(RedrawPlanes, AreAllRepaired) {
   }
 }
 
+// Some of these strides crowd the cache, and so change the tiles or the painter.
+TEST(RedrawPlanes, AreExactWithRowsAPowerOfTwoApart) {
+  const Canvas source = Centered(170, 161);
+  for (const char* angle : {"8", "61", "93"}) {
+    const Reference reference(angle, source, source);
+    for (const int32_t size : {2, 3, 12}) {
+      for (const int64_t stride : {2048, 4096}) {
+        EXPECT_EQ(reference.CheckPlanes(size, 1, {.gap = stride - 170 * size}, {}), Mistakes{})
+            << size << "-byte pixels at " << angle << ", " << stride << " apart";
+      }
+    }
+  }
+}
+
 TEST(RedrawPlanes, MayBeNone) {
   for (const int degrees : {0, 33}) {
     const Layout layout = {Centered(9, 9), Centered(9, 9)};
@@ -72,7 +86,7 @@ TEST(RedrawPlanes, MayRepeatOneRow) {
 // Past 16 MiB an output is written around the cache, but for the ends of its rows.
 TEST(Redraw, StreamsTheSamePictureThatItDrawsInStrips) {
   ThreadPool pool(2);
-  for (const int32_t size : {1, 2, 3, 12}) {
+  for (const int32_t size : {1, 2, 3, 12, 31}) {
     const Canvas source = Centered(701, 501);
     const Canvas canvas = Centered(1001, (17'000 / size) | 1);
     const size_t row_bytes = static_cast<size_t>(canvas.width) * size;
@@ -80,9 +94,9 @@ TEST(Redraw, StreamsTheSamePictureThatItDrawsInStrips) {
     std::ranges::generate(image, std::minstd_rand());
     for (const int degrees : {20, 110}) {
       const Angle angle = Angle::FromDegrees(degrees);
-      for (int32_t row = 0; row < canvas.height; row += 500) {
+      for (int32_t row = 0; row < canvas.height; row += 150) {
         const Canvas strip = {canvas.PointAt(0, row), canvas.width,
-                              std::min(500, canvas.height - row)};
+                              std::min(150, canvas.height - row)};
         const std::span out(&strips[row * row_bytes], strip.height * row_bytes);
         ASSERT_TRUE(DrawFilled(image, {source, strip, size, {7, 8, 9}}, angle, out).ok());
       }

@@ -1,11 +1,12 @@
-// Loads and stores are what limits these loops, so offsets are loaded several at once, and small
-// pixels are collected in a vector and stored together. That is quicker than a gather instruction.
+// Loads and stores are what limits these loops, so offsets are loaded two at once, and small pixels
+// are collected in a vector and stored together. That is quicker than a gather instruction.
 #include "core/src/redraw/gather/move.h"
 
+#include <algorithm>
 #include <array>
 #include <bit>
 #include <cstring>
-#include <utility>
+#include <type_traits>
 
 #include "core/src/redraw/gather/stage.h"
 
@@ -17,12 +18,7 @@
 
 HWY_BEFORE_NAMESPACE();
 namespace hingerot::redraw::HWY_NAMESPACE {
-
-// The other targets can insert a lane only by way of memory.
-#if HWY_TARGET != HWY_SCALAR && HWY_TARGET != HWY_EMU128 && HWY_TARGET != HWY_SSSE3
 namespace {
-
-namespace hn = hwy::HWY_NAMESPACE;
 
 template <class T>
 HWY_INLINE T Read(const void* address) {
@@ -31,31 +27,84 @@ HWY_INLINE T Read(const void* address) {
   return value;
 }
 
-// offsets[i]. The compiler loads each pair only once.
-HWY_INLINE size_t OffsetAt(const uint16_t* offsets, size_t i) {
-  const auto pair = Read<uint32_t>(offsets + i / 2 * 2);
-  return (i % 2 == 0) == (std::endian::native == std::endian::little) ? pair & 0xFFFF : pair >> 16;
-}
+// The pixels of a row, from some cell on.
+template <Offsets kOffsets>
+struct Cursor {
+  using Offset = std::conditional_t<kOffsets == Offsets::k16Bits, uint16_t, uint32_t>;
 
-// The next 16 bytes of pixels, each in a lane of type T.
-template <class T>
-HWY_INLINE auto Collect(const uint8_t* stage, const uint16_t* offsets) {
-  auto pixels = hn::Zero(hn::Full128<T>());
-#pragma GCC unroll 16
-  for (size_t i = 0; i < 16 / sizeof(T); ++i) {
-    pixels = hn::InsertLane(pixels, i, Read<T>(stage + OffsetAt(offsets, i)));
+  HWY_INLINE Cursor Plus(ptrdiff_t cells) const { return {bases, offsets + cells}; }
+
+  // The compiler loads each pair of offsets only once.
+  HWY_INLINE const uint8_t* OfPair(size_t i) const {
+    const auto pair = Read<hwy::MakeWide<Offset>>(offsets + i / 2 * 2);
+    const bool low = (i % 2 == 0) == (std::endian::native == std::endian::little);
+    return Find(static_cast<Offset>(low ? pair : pair >> 8 * sizeof(Offset)));
   }
-  return hn::BitCast(hn::Full128<uint8_t>(), pixels);
+  HWY_INLINE const uint8_t* Of(size_t i) const { return Find(Read<Offset>(offsets + i)); }
+
+  HWY_INLINE const uint8_t* Find(size_t offset) const {
+    const size_t tag = kOffsets == Offsets::kTagged ? offset >> kTagShift : 0;
+    return reinterpret_cast<const uint8_t*>(bases[tag] + offset);
+  }
+
+  const uintptr_t* bases;
+  const Offset* offsets;
+};
+
+// Calls move_row(cursor, width, out). The copies are what lets the compiler know that no store to
+// the output changes them.
+template <Offsets kOffsets, class MoveRow>
+HWY_INLINE void ForEachRow(const Picks& picks, uint8_t* out, ptrdiff_t stride, MoveRow move_row) {
+  const uintptr_t bases[] = {picks.bases[0], picks.bases[1], picks.bases[2]};
+  const ptrdiff_t pitch = picks.pitch, width = picks.size.width;
+  Cursor<kOffsets> cursor = {bases,
+                             static_cast<const typename Cursor<kOffsets>::Offset*>(picks.offsets)};
+  for (int32_t rows = picks.size.height; rows > 0; --rows, out += stride) {
+    move_row(cursor, width, out);
+    cursor.offsets += pitch;
+  }
 }
 
-template <size_t kBytes>
-HWY_INLINE void MoveGroup(const uint8_t* stage, const uint16_t* offsets, uint8_t* out) {
+// Each pixel is moved as kWhole bytes, whose excess the next overwrites. The last is moved as two
+// halves of that, which may overlap.
+template <size_t kWhole, Offsets kOffsets>
+void MoveOneByOne(const Picks& picks, uint8_t* first, ptrdiff_t stride) {
+  constexpr size_t kHalf = (kWhole + 1) / 2;
+  const size_t size = picks.pixel_bytes;
+  ForEachRow<kOffsets>(picks, first, stride,
+                       [size](Cursor<kOffsets> row, ptrdiff_t width, uint8_t* out) HWY_ATTR {
+                         for (; width > 4; width -= 4, row.offsets += 4) {
+#pragma GCC unroll 4
+                           for (size_t i = 0; i < 4; ++i, out += size)
+                             std::memcpy(out, row.Of(i), kWhole);
+                         }
+                         for (; width > 1; --width, ++row.offsets, out += size)
+                           std::memcpy(out, row.Of(0), kWhole);
+                         const uint8_t* const last = row.Of(0);
+                         std::memcpy(out, last, kHalf);
+                         std::memcpy(out + size - kHalf, last + size - kHalf, kHalf);
+                       });
+}
+
+// The other targets have no quick way to insert a lane.
+#if HWY_TARGET != HWY_SCALAR && HWY_TARGET != HWY_EMU128 && HWY_TARGET != HWY_SSE2 && \
+    HWY_TARGET != HWY_SSSE3 && !HWY_HAVE_SCALABLE && HWY_TARGET != HWY_SVE_256 &&     \
+    HWY_TARGET != HWY_SVE2_128
+namespace hn = hwy::HWY_NAMESPACE;
+
+template <size_t kBytes, Offsets kOffsets>
+HWY_INLINE void MoveGroup(Cursor<kOffsets> group, uint8_t* out) {
   using Lane = hwy::UnsignedFromSize<std::bit_ceil(kBytes)>;
   constexpr size_t kLanes = 16 / sizeof(Lane);
   const hn::Full128<uint8_t> d;
 #pragma GCC unroll 4
   for (size_t i = 0; i < kColumnGroup; i += kLanes) {
-    auto pixels = Collect<Lane>(stage, offsets + i);
+    auto lanes = hn::Zero(hn::Full128<Lane>());
+#pragma GCC unroll 16
+    for (size_t lane = 0; lane < kLanes; ++lane) {
+      lanes = hn::InsertLane(lanes, lane, Read<Lane>(group.OfPair(i + lane)));
+    }
+    auto pixels = hn::BitCast(d, lanes);
     if constexpr (kBytes == 3) {
       alignas(16) static constexpr uint8_t kThreeOfFour[16] = {0, 1, 2,  4,  5,  6,
                                                                8, 9, 10, 12, 13, 14};
@@ -72,66 +121,53 @@ HWY_INLINE void MoveGroup(const uint8_t* stage, const uint16_t* offsets, uint8_t
   }
 }
 
-template <size_t kBytes>
-void MoveByVectors(const Picks& picks, uint8_t* out, ptrdiff_t stride) {
-  auto [stage, offsets, pitch, size] = picks;
-  const size_t grouped = size.width / kColumnGroup * kColumnGroup;
-  for (int32_t row = 0; row < size.height; ++row, offsets += pitch, out += stride) {
-    for (size_t i = 0; i < grouped; i += kColumnGroup) {
-      MoveGroup<kBytes>(stage, offsets + i, out + i * kBytes);
-    }
-    for (size_t i = grouped; i < static_cast<size_t>(size.width); ++i) {
-      std::memcpy(out + i * kBytes, stage + offsets[i], kBytes);
-    }
+// The last group of a row may overlap the one before.
+template <size_t kBytes, Offsets kOffsets>
+void MoveSmall(const Picks& picks, uint8_t* first, ptrdiff_t stride) {
+  if (picks.size.width < kColumnGroup) {
+    return MoveOneByOne<std::bit_ceil(kBytes), kOffsets>(picks, first, stride);
   }
+  ForEachRow<kOffsets>(picks, first, stride,
+                       [](Cursor<kOffsets> row, ptrdiff_t width, uint8_t* out) HWY_ATTR {
+                         for (ptrdiff_t i = 0; i < width; i += kColumnGroup) {
+                           const ptrdiff_t at = std::min(i, width - kColumnGroup);
+                           MoveGroup<kBytes>(row.Plus(at), out + at * kBytes);
+                         }
+                       });
+}
+#else
+template <size_t kBytes, Offsets kOffsets>
+constexpr Mover MoveSmall = &MoveOneByOne<std::bit_ceil(kBytes), kOffsets>;
+#endif
+
+template <Offsets kOffsets>
+Mover MoverOf(uint32_t pixel_bytes) {
+  static_assert(kMaxPixelBytes <= 32);
+  const Mover small[] = {MoveSmall<1, kOffsets>, MoveSmall<2, kOffsets>, MoveSmall<3, kOffsets>,
+                         MoveSmall<4, kOffsets>};
+  const Mover large[] = {MoveOneByOne<8, kOffsets>, MoveOneByOne<16, kOffsets>,
+                         MoveOneByOne<32, kOffsets>};
+  return pixel_bytes <= 4 ? small[pixel_bytes - 1] : large[std::bit_width(pixel_bytes - 1) - 3];
 }
 
 }  // namespace
 
-Mover FindVectorMover(int32_t pixel_bytes) {
-  constexpr std::array<Mover, 4> kMovers = {&MoveByVectors<1>, &MoveByVectors<2>, &MoveByVectors<3>,
-                                            &MoveByVectors<4>};
-  return pixel_bytes <= std::ssize(kMovers) ? kMovers[pixel_bytes - 1] : nullptr;
+Mover FindMover(int32_t pixel_bytes, Offsets offsets) {
+  return offsets == Offsets::k16Bits   ? MoverOf<Offsets::k16Bits>(pixel_bytes)
+         : offsets == Offsets::k32Bits ? MoverOf<Offsets::k32Bits>(pixel_bytes)
+                                       : MoverOf<Offsets::kTagged>(pixel_bytes);
 }
-#else
-Mover FindVectorMover(int32_t /*pixel_bytes*/) { return nullptr; }
-#endif
 
 }  // namespace hingerot::redraw::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
 namespace hingerot::redraw {
-namespace {
 
-// All but the last pixel of a row are moved as a power of two of bytes, whose excess the next
-// pixel overwrites.
-template <size_t kBytes>
-void MoveOneByOne(const Picks& picks, uint8_t* out, ptrdiff_t stride) {
-  auto [stage, offsets, pitch, size] = picks;
-  const size_t last = size.width - 1;
-  for (int32_t row = 0; row < size.height; ++row, offsets += pitch, out += stride) {
-#pragma GCC unroll 4
-    for (size_t i = 0; i < last; ++i) {
-      std::memcpy(out + i * kBytes, stage + offsets[i], std::bit_ceil(kBytes));
-    }
-    std::memcpy(out + last * kBytes, stage + offsets[last], kBytes);
-  }
-}
+HWY_EXPORT(FindMover);
 
-template <size_t... kIndex>
-constexpr std::array<Mover, sizeof...(kIndex)> PlainMovers(std::index_sequence<kIndex...>) {
-  return {&MoveOneByOne<kIndex + 1>...};
-}
-
-}  // namespace
-
-HWY_EXPORT(FindVectorMover);
-
-Mover FindMover(int32_t pixel_bytes) {
-  static constexpr auto kPlainMovers = PlainMovers(std::make_index_sequence<kMaxPixelBytes>());
-  const Mover mover = HWY_DYNAMIC_DISPATCH(FindVectorMover)(pixel_bytes);
-  return mover != nullptr ? mover : kPlainMovers[pixel_bytes - 1];
+Mover FindMover(int32_t pixel_bytes, Offsets offsets) {
+  return HWY_DYNAMIC_DISPATCH(FindMover)(pixel_bytes, offsets);
 }
 
 }  // namespace hingerot::redraw

@@ -48,28 +48,30 @@ HWY_INLINE void StoreBlocks(hn::Vec<Tag> v, Tag d, uint8_t* first, ptrdiff_t apa
   }
 }
 
-// Transposes each block of kRows vectors, as a square of kRows lanes, and stores its rows from `to`
-// on. Interleaving the rows in pairs leaves two squares of half as many lanes, twice as wide.
-template <size_t kRows>
-HWY_INLINE void TransposeBlocks(const V* rows, uint8_t*& to, ptrdiff_t stride, ptrdiff_t apart) {
+// Transposes each block of the vectors row(0) ... row(kRows − 1), as a square of kRows lanes, and
+// stores its rows from `to` on. Interleaving the rows in pairs leaves two squares of half as many
+// lanes, twice as wide. Each asks for the rows anew, since 16 of them would not stay in registers.
+template <size_t kRows, class Row>
+HWY_INLINE void TransposeBlocks(Row row, uint8_t*& to, ptrdiff_t stride, ptrdiff_t apart) {
   if constexpr (kRows == 1) {
-    StoreBlocks(rows[0], D(), to, apart);
+    StoreBlocks(row(0), D(), to, apart);
     to += stride;
   } else {
     const hn::Repartition<hwy::UnsignedFromSize<kBlockBytes / kRows>, D> d;
     V pairs[kRows / 2];
+    const auto pair = [&](size_t i) HWY_ATTR { return pairs[i]; };
 #pragma GCC unroll 8
     for (size_t i = 0; i < kRows / 2; ++i) {
-      pairs[i] = hn::BitCast(D(), hn::InterleaveLower(d, hn::BitCast(d, rows[2 * i]),
-                                                      hn::BitCast(d, rows[2 * i + 1])));
+      pairs[i] = hn::BitCast(
+          D(), hn::InterleaveLower(d, hn::BitCast(d, row(2 * i)), hn::BitCast(d, row(2 * i + 1))));
     }
-    TransposeBlocks<kRows / 2>(pairs, to, stride, apart);
+    TransposeBlocks<kRows / 2>(pair, to, stride, apart);
 #pragma GCC unroll 8
     for (size_t i = 0; i < kRows / 2; ++i) {
-      pairs[i] = hn::BitCast(D(), hn::InterleaveUpper(d, hn::BitCast(d, rows[2 * i]),
-                                                      hn::BitCast(d, rows[2 * i + 1])));
+      pairs[i] = hn::BitCast(
+          D(), hn::InterleaveUpper(d, hn::BitCast(d, row(2 * i)), hn::BitCast(d, row(2 * i + 1))));
     }
-    TransposeBlocks<kRows / 2>(pairs, to, stride, apart);
+    TransposeBlocks<kRows / 2>(pair, to, stride, apart);
   }
 }
 
@@ -78,11 +80,9 @@ void Transpose(const uint8_t* const* rows, ptrdiff_t bytes, uint8_t* to, ptrdiff
   constexpr size_t kRows = kBlockBytes / kPixelBytes;
   const ptrdiff_t apart = ptrdiff_t{kRows} * stride;
   for (ptrdiff_t done = 0; done < bytes; done += kVectorBytes) {
-    V square[kRows];
-#pragma GCC unroll 16
-    for (size_t i = 0; i < kRows; ++i) square[i] = hn::LoadU(D(), rows[i] + done);
+    const auto row = [&](size_t i) HWY_ATTR { return hn::LoadU(D(), rows[i] + done); };
     uint8_t* next = to + done / ptrdiff_t{kPixelBytes} * stride;
-    TransposeBlocks<kRows>(square, next, stride, apart);
+    TransposeBlocks<kRows>(row, next, stride, apart);
   }
 }
 

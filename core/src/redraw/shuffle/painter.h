@@ -13,8 +13,8 @@
 
 namespace hingerot::redraw {
 
-// Each cell shows its guess. The drawing must outlive the painter. Null where this way is not the
-// quickest: for larger pixels, and on a CPU with no byte shuffle.
+// Each cell shows its guess. The drawing must outlive the painter. Null for pixels of more than two
+// bytes, and on a CPU with no byte shuffle.
 std::unique_ptr<Painter> ShuffleGuesses(const Drawing& drawing);
 
 }  // namespace hingerot::redraw
