@@ -71,10 +71,11 @@ Contest OnNoise(int radius, int degrees) {
 }
 
 bool AddAll() {
-  for (const auto& [radius, degrees] : {std::pair{100, 360}, {180, 360}, {350, 5}}) {
+  for (const auto& [radius, degrees] : {std::pair{100, 360}, {150, 360}, {350, 5}}) {
     Add({.work = absl::StrCat("align on noise, radius ", radius, ", ", degrees, "°"),
          .peer = "scoring every rotation",
          .ratio = Ratio::kTime,
+         .min_seconds = 4,
          .prepare = [m = radius, d = degrees] { return OnNoise(m, d); }});
   }
   for (const int channels : {1, 3}) {

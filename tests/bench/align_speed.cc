@@ -80,7 +80,8 @@ void PrintPruningTable(const std::vector<cv::Mat>& gray, const std::vector<cv::M
   for (const auto& [radius, photos] : {std::pair{350, &gray}, {350, &color}, {600, &gray}}) {
     if (photos->empty()) continue;
     const double full = FullSearchSeconds(Patch(photos->front(), radius, 0));
-    for (const int peaks : {1, 8}) PrintRow(*photos, radius, full, peaks);
+    PrintRow(*photos, radius, full, 1);
+    if (radius == 350) PrintRow(*photos, radius, full, AlignOptions().peaks);
   }
 }
 
