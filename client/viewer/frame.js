@@ -80,16 +80,16 @@ function locate(sources, columns, rows, forms, { width, height }) {
 }
 
 export class Frame {
-  /** The exact angle, as text. */
-  angle = "0";
-  /** That angle, rounded. */
-  degrees = 0;
-
   /**
    * @param {Picture} picture
-   * @param {Message} info The canvas, as a PictureInfo.
+   * @param {Message} response The first of a stream.
    */
-  constructor(picture, info) {
+  constructor(picture, response) {
+    const info = response.message(1);
+    /** The exact angle, as text. */
+    this.angle = response.message(7).texts(1)[0] ?? "0";
+    /** That angle, rounded. */
+    this.degrees = response.message(7).double(2);
     this.picture = picture;
     this.width = info.unsigned(1);
     this.height = info.unsigned(2);
@@ -124,35 +124,24 @@ export class Frame {
    * @param {Int32Array} correction Column, row, x and y.
    */
   correct([column, row, x, y]) {
-    if (column < 0 || column >= this.width) throw new BadResponse("a cell outside the canvas");
     const { width, height } = this.picture;
     const inside = x >= 0 && x < width && y >= 0 && y < height;
-    return this.write(row * this.width + column, inside ? y * width + x + 1 : 0);
+    return this.write(column, row, inside ? y * width + x + 1 : 0);
   }
 
   /**
-   * Returns `cell`.
-   * @param {number} cell
+   * Returns the cell's number.
+   * @param {number} column
+   * @param {number} row
    * @param {number} source
    */
-  write(cell, source) {
-    if (!(cell >= 0 && cell < this.sources.length)) {
+  write(column, row, source) {
+    if (!(column >= 0 && column < this.width && row >= 0 && row < this.height)) {
       throw new BadResponse("a cell outside the canvas");
     }
+    const cell = row * this.width + column;
     this.sources[cell] = source;
     return cell;
-  }
-
-  /**
-   * Takes the next chunk of a frame that is sent whole. Returns the bytes that it then has.
-   * @param {Uint8Array} chunk
-   * @param {number} offset
-   */
-  load(chunk, offset) {
-    const bytes = new Uint8Array(this.sources.buffer);
-    if (offset + chunk.length > bytes.length) throw new BadResponse("a frame that is too long");
-    bytes.set(chunk, offset);
-    return offset + chunk.length;
   }
 
   /** @param {ImageData} image As large as the frame. */
@@ -162,7 +151,6 @@ export class Frame {
     const cells = new Uint32Array(image.data.buffer);
     for (let cell = 0; cell < cells.length; cell++) {
       const source = sources[cell];
-      if (source > pixels.length) throw new BadResponse("a pixel outside the picture");
       cells[cell] = source === 0 ? 0 : pixels[source - 1];
     }
     return image;

@@ -1,20 +1,23 @@
 // Asks the server for frames. The numbers of fields are those of rotation.proto.
-//
-// `filled` and `shear` come as formulas. `layers` has none, so the server turns a stand-in whose
-// pixels are their own numbers. In every mode the picture itself stays in the browser.
+// Every mode is drawn from formulas, so the picture itself stays in the browser.
 import { Frame } from "./frame.js";
+import { landingsOf, scatter } from "./layers.js";
 import { BadResponse } from "./protobuf.js";
 
 /** @import { Picture } from "./picture.js" */
 /** @import { Fields, Message } from "./protobuf.js" */
 /** @import { Service } from "./service.js" */
 
-const MODES = { filled: 1, layers: 2, shear: 3 };
-const SAMPLE_TYPE_UINT32 = 5;
+const MODE_SHEAR = 3;
 const LATTICE_CORNER = 2;
 const FRAMES_IN_A_TURN = 360;
 
-/** @typedef {keyof typeof MODES} Mode */
+/** @typedef {"filled" | "layers" | "shear"} Mode */
+
+/**
+ * One frame again and again as it changes, with the cells written unless any may have been.
+ * @typedef {AsyncGenerator<{frame: Frame, written: Set<number> | undefined}>} Stream
+ */
 
 /**
  * What changed across a hinge.
@@ -23,12 +26,6 @@ const FRAMES_IN_A_TURN = 360;
  * @property {Uint32Array} before The sources of that canvas before it.
  * @property {number[]} moved The cells in which they differ.
  */
-
-/** @param {Picture} picture */
-function standIn({ width, height, pixels }) {
-  const numbers = pixels.map((_, index) => index + 1);
-  return { 1: width, 2: height, 4: SAMPLE_TYPE_UINT32, 5: new Uint8Array(numbers.buffer) };
-}
 
 /**
  * The exact angles of a Frames message.
@@ -48,25 +45,14 @@ function readAngles(frames, lattice) {
   return angles;
 }
 
-/**
- * The Corrections or Delta of a response. `apply` makes one write, and returns its cell.
- * @param {Message} writes
- * @param {Frame} frame
- * @param {boolean} isDelta
- * @returns {{count: number, ends: Int32Array, apply: (index: number) => number}}
- */
-function readWrites(writes, frame, isDelta) {
-  const cells = writes.int32s(1);
-  const values = isDelta ? writes.int32s(2) : cells;
-  const count = isDelta ? cells.length : cells.length / 4;
-  const ends = writes.int32s(isDelta ? 3 : 2);
+/** @param {Message} corrections */
+function readCorrections(corrections) {
+  const cells = corrections.int32s(1);
+  const ends = corrections.int32s(2);
+  const count = cells.length / 4;
   const ordered = ends.every((end, i) => end >= (ends[i - 1] ?? 0) && end <= count);
-  if (!ordered || values.length !== cells.length || !Number.isInteger(count)) {
-    throw new BadResponse("changes that do not add up");
-  }
-  return isDelta
-    ? { count, ends, apply: (i) => frame.write(cells[i], values[i]) }
-    : { count, ends, apply: (i) => frame.correct(cells.subarray(4 * i, 4 * i + 4)) };
+  if (!ordered || !Number.isInteger(count)) throw new BadResponse("changes that do not add up");
+  return { cells, ends, count };
 }
 
 /** The turns of one picture in one mode. */
@@ -80,8 +66,7 @@ export class Turns {
   constructor(service, picture, mode, signal) {
     this.service = service;
     this.picture = picture;
-    this.options = { 1: MODES[mode] };
-    this.byFormula = mode !== "layers";
+    this.mode = mode;
     this.signal = signal;
   }
 
@@ -92,18 +77,8 @@ export class Turns {
   async still(angle) {
     /** @type {Frame | undefined} */
     let frame;
-    if (this.byFormula) {
-      for await (const next of this.#stream({ 1: { 1: angle } })) frame = next.frame;
-      if (frame) return frame;
-    } else {
-      const request = { 1: standIn(this.picture), 3: { 1: angle }, 5: this.options };
-      let loaded = 0;
-      for await (const response of this.service.call("Rotate", request, this.signal)) {
-        frame ??= this.#start(response.message(1), response.message(2));
-        loaded = frame.load(response.bytes(6), loaded);
-      }
-      if (frame && loaded === frame.sources.byteLength) return frame;
-    }
+    for await (const next of this.#stream({ 1: { 1: angle } })) frame = next.frame;
+    if (frame) return frame;
     throw new BadResponse("no whole frame");
   }
 
@@ -151,58 +126,79 @@ export class Turns {
   }
 
   /**
-   * @param {Message} info A PictureInfo.
-   * @param {Message} result A RotateResult, which may be empty.
+   * @param {Fields} schedule
+   * @returns {Stream}
    */
-  #start(info, result) {
-    const frame = new Frame(this.picture, info);
-    frame.angle = result.texts(1)[0] ?? frame.angle;
-    frame.degrees = result.double(2);
-    return frame;
+  #stream(schedule) {
+    if (this.mode === "layers") return this.#layers(schedule);
+    return this.#formulas(this.picture, schedule, this.mode === "shear" ? { 1: MODE_SHEAR } : {});
   }
 
   /**
-   * Yields one frame again and again as it changes, with the cells written unless all were.
+   * @param {Picture} picture
    * @param {Fields} schedule
-   * @returns {AsyncGenerator<{frame: Frame, written: Set<number> | undefined}>}
+   * @param {Fields} options
    */
-  async *#stream(schedule) {
-    const { picture, byFormula, signal } = this;
-    const source = byFormula ? { 1: picture.width, 2: picture.height } : { 1: standIn(picture) };
-    const request = /** @type {Fields} */ ({ ...source, 3: schedule, 4: this.options });
-    const method = byFormula ? "StreamFormulas" : "StreamFrames";
+  #call({ width, height }, schedule, options) {
+    const request = { 1: width, 2: height, 3: schedule, 4: options };
+    return this.service.call("StreamFormulas", request, this.signal);
+  }
+
+  /**
+   * @param {Fields} schedule
+   * @returns {Stream}
+   */
+  async *#layers(schedule) {
+    /** @type {Frame | undefined} */
+    let frame;
+    // The canvas is that of `filled` mode.
+    for await (const response of this.#call(this.picture, { ...schedule, 6: 1 }, {})) {
+      frame ??= new Frame(this.picture, response);
+    }
+    if (!frame) throw new BadResponse("no canvas");
+    const { image, size } = landingsOf(this.picture);
+    const options = { 6: { 1: size.width, 2: size.height } };
+    for await (const { frame: landings, written } of this.#formulas(image, schedule, options)) {
+      const unchanged = written?.size === 0;
+      if (!unchanged) scatter(landings, frame);
+      frame.angle = landings.angle;
+      yield { frame, written: unchanged ? written : undefined };
+    }
+  }
+
+  /**
+   * @param {Picture} picture
+   * @param {Fields} schedule
+   * @param {Fields} options
+   * @returns {Stream}
+   */
+  async *#formulas(picture, schedule, options) {
     /** @type {Frame | undefined} */
     let frame;
     /** @type {Set<number> | undefined} */
     let written;
     let lattice = "hinge";
-    let loaded = 0;
-    for await (const response of this.service.call(method, request, signal)) {
-      frame ??= this.#start(response.message(1), response.message(7));
+    for await (const response of this.#call(picture, schedule, options)) {
+      frame ??= new Frame(picture, response);
       if (response.message(1).unsigned(8) === LATTICE_CORNER) lattice = "corner";
       if (response.has(6)) {
         written = undefined;
-        if (byFormula) frame.applyFormula(response.message(6));
-        else loaded = frame.load(response.bytes(6), loaded) % frame.sources.byteLength;
+        frame.applyFormula(response.message(6));
       }
-      const { count, ends, apply } = readWrites(response.message(4), frame, !byFormula);
-      let done = 0;
-      /** @param {number} end */
-      const applyUpTo = (end) => {
-        while (done < end) {
-          const cell = apply(done++);
+      const { cells, ends, count } = readCorrections(response.message(4));
+      const angles = readAngles(response.message(5), lattice);
+      // The last round makes the corrections of a frame that a later message completes.
+      for (let i = 0, done = 0; i <= angles.length; i++) {
+        for (; done < (ends[i] ?? count); done++) {
+          const cell = frame.correct(cells.subarray(4 * done, 4 * done + 4));
           written?.add(cell);
         }
-      };
-      for (const [i, angle] of readAngles(response.message(5), lattice).entries()) {
-        if (loaded !== 0) throw new BadResponse("a frame that is cut short");
-        applyUpTo(ends[i] ?? count);
+        if (i === angles.length) break;
         // A lone frame keeps the name in its RotateResult, which lies within one turn.
-        if (3 in schedule || 5 in schedule) frame.angle = angle;
+        if (3 in schedule || 5 in schedule) frame.angle = angles[i];
         yield { frame, written };
         written = new Set();
       }
-      applyUpTo(count);
     }
   }
 }

@@ -48,12 +48,12 @@ def open_noise(page, *shape):
     page.open("noise.png")
 
 
-@pytest.mark.parametrize("shape", [(33, 47, 3), (16, 20, 3)])
+@pytest.mark.parametrize("shape", [(33, 47, 3), (16, 20, 3), (21, 30, 3)])
 def test_the_canvas_has_the_commands_pixels(page, shape):
     assert shows(page, SAMPLE, 0)
     open_noise(page, *shape)
     # At 30° and on a hinge, some cells lie exactly between two pixels.
-    for mode, angles in zip(MODES, [("30", "hinge:0,1,-1+"), ("-360/7", "60"), ("100", "30")]):
+    for mode, angles in zip(MODES, [("30", "hinge:0,1,-1+"), ("-360/7", "150", "45"), ("100",)]):
         page.choose(mode)
         for angle in angles:
             page.type_angle(angle)
