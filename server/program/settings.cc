@@ -67,7 +67,8 @@ bool ParseTables(const std::string& text, std::vector<Disk>& disks) {
 }
 
 bool ParseOrigins(const std::string& text, std::vector<std::string>& origins) {
-  for (absl::string_view word : absl::StrSplit(text, absl::ByAnyChar(", "), absl::SkipEmpty())) {
+  const absl::ByAnyChar separators(", \t\r\n");
+  for (absl::string_view word : absl::StrSplit(text, separators, absl::SkipEmpty())) {
     if (!web::Policy::CanList(origins.emplace_back(word))) return false;
   }
   return true;

@@ -25,7 +25,7 @@ HEAD = f"POST /{SERVICE}/Rotate HTTP/1.1\r\nHost: localhost\r\nContent-Type: {BI
 
 @pytest.fixture(scope="module")
 def server():
-    with WebServer("--http-origins", "HTTPS://App.Example:443/, http://localhost:5173",
+    with WebServer("--http-origins", "HTTPS://App.Example:443/, http://localhost:5173\r\n",
                    "--max-request", "8MiB") as running:
         yield running
 
