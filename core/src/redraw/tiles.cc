@@ -8,6 +8,7 @@
 #include "core/src/redraw/footprint.h"
 #include "core/src/redraw/prefetch.h"
 #include "core/src/redraw/runs.h"
+#include "core/src/redraw/stretch.h"
 #include "hingerot/core/thread_pool.h"
 
 namespace hingerot::redraw {
@@ -74,10 +75,12 @@ bool IsAligned(Size tile, const Output& output) {
 }
 
 // An offset on each cache line of a footprint, however it is aligned, from the anchor's pixel.
-std::vector<ptrdiff_t> InputLines(const Footprint& footprint, const Input& input) {
+// Mirrored, it has left for right.
+std::vector<ptrdiff_t> InputLines(const Footprint& footprint, const Input& input, bool mirrored) {
   std::vector<ptrdiff_t> lines;
   for (int32_t layer = 0; layer < input.layers; ++layer) {
-    for (const Rect& row : footprint.slabs) {
+    for (Rect row : footprint.slabs) {
+      if (mirrored) row.first.column = 1 - row.first.column - row.width;
       const ptrdiff_t begin = input.OffsetOf(layer, row.first);
       const ptrdiff_t last = begin + ptrdiff_t{row.width} * input.pixel_bytes - 1;
       for (ptrdiff_t at = begin; at < last; at += kCacheLineBytes) lines.push_back(at);
@@ -123,7 +126,11 @@ class Tiling {
         stream_(output_.bytes() >
                 (IsAligned(size_, output_) ? kStreamedBytes : kStreamedBytesUnaligned)) {
     if (drawing.input.bytes() > kCachedBytes) {
-      input_lines_ = InputLines(Footprint(drawing, size_, /*rows_per_slab=*/1), drawing.input);
+      const Footprint footprint(drawing, size_, /*rows_per_slab=*/1);
+      input_lines_ = InputLines(footprint, drawing.input, /*mirrored=*/false);
+      if (drawing.border == Border::kReflect || drawing.border == Border::kSymmetric) {
+        mirrored_lines_ = InputLines(footprint, drawing.input, /*mirrored=*/true);
+      }
     }
     if (output_.bytes() > kCachedBytes) output_lines_ = OutputLines(size_, output_, stream_);
   }
@@ -194,9 +201,26 @@ class Tiling {
   }
 
   Prefetcher Prefetch(const Tile& tile, int64_t plane) const {
-    const size_t needed = Overlaps(drawing_.input.canvas, tile.needs) ? input_lines_.size() : 0;
-    return {{AddressOf(drawing_.input, plane, tile.anchor), {input_lines_.data(), needed}},
-            {AddressOf(output_, plane, tile.cells.first), output_lines_}};
+    return {LinesReadBy(tile, plane), {AddressOf(output_, plane, tile.cells.first), output_lines_}};
+  }
+
+  // A border that repeats moves a footprint to where its middle folds, and may flip it. Flipped
+  // both ways, it has the same shape again.
+  Prefetcher::Lines LinesReadBy(const Tile& tile, int64_t plane) const {
+    const Input& input = drawing_.input;
+    const Rect needs = tile.needs;
+    if (input_lines_.empty()) return {};
+    if (drawing_.border == Border::kConstant || drawing_.border == Border::kEdge) {
+      if (!Overlaps(input.canvas, needs)) return {};
+      return {AddressOf(input, plane, tile.anchor), input_lines_};
+    }
+    const Cell middle = {needs.first.column + needs.width / 2, needs.first.row + needs.height / 2};
+    const Stretch across = StretchFrom(drawing_.border, middle.column, input.canvas.width);
+    const Stretch down = StretchFrom(drawing_.border, middle.row, input.canvas.height);
+    const int32_t flip = across.step * down.step;
+    const Cell anchor = {across.first + flip * (tile.anchor.column - middle.column),
+                         down.first + tile.anchor.row - middle.row};
+    return {AddressOf(input, plane, anchor), flip < 0 ? mirrored_lines_ : input_lines_};
   }
 
   const Drawing& drawing_;
@@ -207,6 +231,7 @@ class Tiling {
   const int64_t across_;
   const bool stream_;
   std::vector<ptrdiff_t> input_lines_;
+  std::vector<ptrdiff_t> mirrored_lines_;
   std::vector<ptrdiff_t> output_lines_;
 };
 

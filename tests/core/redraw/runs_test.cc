@@ -49,6 +49,13 @@ TEST(RedrawBorder, IsExactFarFromTinyImages) {
   }
 }
 
+// Whole tiles lie within one copy of the image, flipped or not, or beside one edge.
+TEST(RedrawBorder, IsExactAroundALargeImage) {
+  for (const Border border : kBorders) {
+    ExpectExact("-8", Centered(91, 85), Centered(331, 301), {3, 4}, {}, border);
+  }
+}
+
 // In place, a tile folds its indices in 32-bit lanes. These are about the largest that it takes.
 TEST(RedrawBorder, IsExactBesideALongImage) {
   const Canvas source = Canvas::Around({0, 0}, 14'999, 2);

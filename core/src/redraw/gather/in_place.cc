@@ -4,6 +4,7 @@
 #include <bit>
 
 #include "core/src/redraw/gather/stage.h"
+#include "core/src/redraw/stretch.h"
 
 // Highway compiles the rest of this file once for each instruction set.
 #undef HWY_TARGET_INCLUDE
@@ -25,6 +26,10 @@ HWY_INLINE V Splat(int32_t value) { return hn::Set(D(), value); }
 HWY_INLINE V UnsignedMin(V a, V b) {
   const hn::RebindToUnsigned<D> du;
   return hn::BitCast(D(), hn::Min(hn::BitCast(du, a), hn::BitCast(du, b)));
+}
+
+HWY_INLINE V Bytes(std::array<int32_t, 2> step, V column, V row) {
+  return hn::Add(hn::Mul(column, Splat(step[kColumn])), hn::Mul(row, Splat(step[kRow])));
 }
 
 // Stores offset_of(column, row) for the guess of each cell.
@@ -101,10 +106,12 @@ HWY_INLINE void FindAtEdge(const InPlacePlan& plan, const Tile& tile, int32_t* o
 }  // namespace
 
 void FindInPlace(const InPlacePlan& plan, const Tile& tile, int32_t* offsets) {
-  const auto plain = [step = plan.step](V x, V y) HWY_ATTR {
-    return hn::Add(hn::Mul(x, Splat(step[kColumn])), hn::Mul(y, Splat(step[kRow])));
-  };
-  if (plan.IsInside(tile.needs)) return ForEachGuess(plan, tile.cells, offsets, plain);
+  if (const auto found = plan.PlainFor(tile.needs)) {
+    return ForEachGuess(plan, tile.cells, offsets, [plain = *found](V x, V y) HWY_ATTR {
+      return hn::Add(Bytes(plain.step, x, y), Splat(plain.origin));
+    });
+  }
+  const auto plain = [step = plan.step](V x, V y) HWY_ATTR { return Bytes(step, x, y); };
   if (!plan.tail) return FindAtEdge(plan, tile, offsets, plain);
   FindAtEdge(plan, tile, offsets, [plain, tail = *plan.tail](V x, V y) HWY_ATTR {
     const V offset = plain(x, y);
@@ -135,6 +142,24 @@ bool InPlacePlan::Fits(const Drawing& drawing) {
   return Contains({{}, 2 * kFar, 2 * kFar}, guesses) &&
          std::max(input.canvas.width, input.canvas.height) < kFar && stride >= input.row_bytes() &&
          stride < (1 << kTagShift) / input.canvas.height;
+}
+
+std::optional<InPlacePlan::Plain> InPlacePlan::PlainFor(Rect needs) const {
+  const Stretch across = StretchFrom(border, needs.first.column, input.width);
+  const Stretch down = StretchFrom(border, needs.first.row, input.height);
+  const auto reaches_end = [](Stretch stretch, int32_t length, int32_t count) {
+    return stretch.first + std::max(stretch.step, 0) * (length - 1) == count - 1;
+  };
+  if (across.is_fill() || across.length < needs.width || down.is_fill() ||
+      down.length < needs.height ||
+      (tail && reaches_end(across, needs.width, input.width) &&
+       reaches_end(down, needs.height, input.height))) {
+    return std::nullopt;
+  }
+  const int64_t column = across.first - across.step * needs.first.column;
+  const int64_t row = down.first - down.step * needs.first.row;
+  return Plain{static_cast<int32_t>(column * step[kColumn] + row * step[kRow]),
+               {across.step * step[kColumn], down.step * step[kRow]}};
 }
 
 InPlacePlan::InPlacePlan(const Drawing& drawing, Size tile_size)

@@ -22,10 +22,15 @@ struct InPlacePlan {
 
   InPlacePlan(const Drawing& drawing, Size tile_size);
 
-  // Whether a tile that needs these cells has no use for tags.
-  bool IsInside(Rect needs) const {
-    return Contains(input, {needs.first, needs.width + 1, needs.height});
-  }
+  // The offset of a guess is origin + step[kColumn]·column + step[kRow]·row, modulo 2^32.
+  struct Plain {
+    int32_t origin;
+    std::array<int32_t, 2> step;
+  };
+
+  // That of a tile whose needs lie within the input, or within one stretch of a border each way.
+  // Its offsets have no tags.
+  std::optional<Plain> PlainFor(Rect needs) const;
 
   Canvas input;
   Border border;

@@ -67,8 +67,8 @@ class InPlaceGatherer final : public Painter {
       : plan_(drawing, tile),
         output_(drawing.output),
         rows_per_step_(RowsPerStep(tile, output_.pixel_bytes)),
-        move_inside_(FindMover(output_.pixel_bytes, Offsets::k32Bits)),
-        move_at_edge_(FindMover(output_.pixel_bytes, Offsets::kTagged)) {}
+        move_plain_(FindMover(output_.pixel_bytes, Offsets::k32Bits)),
+        move_tagged_(FindMover(output_.pixel_bytes, Offsets::kTagged)) {}
 
   Size tile_size() const override { return plan_.tile; }
 
@@ -77,9 +77,10 @@ class InPlaceGatherer final : public Painter {
     if (!stroke.again) FindInPlace(plan_, stroke.tile, offsets);
     const Input& input = stroke.surroundings.input;
     const uint8_t* const plane = input.planes.Row(stroke.plane, 0);
-    const bool inside = plan_.IsInside(stroke.tile.needs);
+    const bool tagged =
+        (plan_.tail || plan_.border == Border::kConstant) && !plan_.PlainFor(stroke.tile.needs);
     std::array<uint8_t, kMaxPixelBytes> tail = {};
-    if (!inside && plan_.tail) std::memcpy(tail.data(), plane + *plan_.tail, input.pixel_bytes);
+    if (tagged && plan_.tail) std::memcpy(tail.data(), plane + *plan_.tail, input.pixel_bytes);
     const Rect cells = stroke.tile.cells;
     const Picks picks = {
         .bases = {Address(plane), Address(tail.data()) - (kInTail << kTagShift),
@@ -88,7 +89,7 @@ class InPlaceGatherer final : public Painter {
         .size = {cells.width, cells.height},
         .pixel_bytes = input.pixel_bytes};
     stroke.prefetcher.Spread(CeilDivide(cells.height, rows_per_step_));
-    Move(inside ? move_inside_ : move_at_edge_, picks, offsets, rows_per_step_,
+    Move(tagged ? move_tagged_ : move_plain_, picks, offsets, rows_per_step_,
          {output_.At(stroke.plane, 0, cells.first), output_.planes.row_stride, stroke.stream},
          stroke);
   }
@@ -97,8 +98,8 @@ class InPlaceGatherer final : public Painter {
   const InPlacePlan plan_;
   const Output& output_;
   const int32_t rows_per_step_;
-  const Mover move_inside_;
-  const Mover move_at_edge_;
+  const Mover move_plain_;
+  const Mover move_tagged_;
 };
 
 class Gatherer : public Painter {
