@@ -76,22 +76,6 @@ int RunningThreads() {
   return running;
 }
 
-double Fastest(const Runner& runner) {
-  if (!runner.run) return 0;
-  // Idle workers spin for a while before they sleep, and would take a core from the other side.
-  for (const double end = Now() + kMostSecondsToSettle; RunningThreads() > 1 && Now() < end;) {
-  }
-  double best = std::numeric_limits<double>::infinity();
-  const double start = Now();
-  for (double before = start; before - start < kRoundSeconds;) {
-    runner.run();
-    const double after = Now();
-    best = std::min(best, after - before);
-    before = after;
-  }
-  return best / runner.units;
-}
-
 bool IsSlower(const Times& a, const Times& b) { return a.peer / a.ours < b.peer / b.ours; }
 
 // A shared machine can change its speed twofold in a moment, so only times of one round are
@@ -100,7 +84,8 @@ Result Measure(const Comparison& comparison, const Contest& contest) {
   std::vector<Times> rounds;
   const double end = Now() + comparison.min_seconds;
   while (std::ssize(rounds) < comparison.min_rounds || Now() < end) {
-    rounds.push_back({Fastest(contest.ours), Fastest(contest.peer), Fastest(contest.floor)});
+    rounds.push_back({FastestSeconds(contest.ours), FastestSeconds(contest.peer),
+                      FastestSeconds(contest.floor)});
   }
   std::sort(rounds.begin(), rounds.end(), IsSlower);
   const size_t last = rounds.size() - 1;
@@ -198,6 +183,22 @@ void PrintTable(const std::string& section, std::vector<Row> rows) {
 }
 
 }  // namespace
+
+double FastestSeconds(const Runner& runner) {
+  if (!runner.run) return 0;
+  // Idle workers spin for a while before they sleep, and would take a core from the other side.
+  for (const double end = Now() + kMostSecondsToSettle; RunningThreads() > 1 && Now() < end;) {
+  }
+  double best = std::numeric_limits<double>::infinity();
+  const double start = Now();
+  for (double before = start; before - start < kRoundSeconds;) {
+    runner.run();
+    const double after = Now();
+    best = std::min(best, after - before);
+    before = after;
+  }
+  return best / runner.units;
+}
 
 bool Add(Comparison comparison, const char* file) {
   const std::string section(

@@ -38,6 +38,9 @@ struct Runner {
   double units = 1;  // How many units of work a run does. Times are compared per unit.
 };
 
+// The least time for a unit, in runs of a few milliseconds in all. 0 if there is nothing to run.
+double FastestSeconds(const Runner& runner);
+
 struct Contest {
   Runner ours;
   Runner peer;

@@ -110,6 +110,14 @@ Runner WarpAffine(const Job& job) {
   }};
 }
 
+// Threads can slow the peer down, on a small picture or a busy machine. It then gets only one.
+void GivePeerItsBestThreads(const Job& job) {
+  const auto fastest = [&](int threads) {
+    return FastestSeconds(WarpAffine({job.shape, job.degrees, threads}));
+  };
+  if (job.threads > 1) cv::setNumThreads(fastest(1) < fastest(job.threads) ? 1 : job.threads);
+}
+
 // The peer rounds its coordinates, so on the same job it differs in up to one pixel in 1,000.
 absl::StatusOr<Contest> BesideWarpAffine(const Job& job) {
   const auto buffers = BuffersOf(job.shape);
@@ -126,6 +134,7 @@ absl::StatusOr<Contest> BesideWarpAffine(const Job& job) {
   if (static_cast<size_t>(cv::countNonZero(ours != band)) > band.total() / 100) {
     return absl::InternalError("warpAffine drew another picture");
   }
+  GivePeerItsBestThreads(job);
   return contest;
 }
 
@@ -140,7 +149,8 @@ void AddBesideWarpAffine(std::string work, std::string variant, const Job& job,
                          std::string summary = "") {
   Add({.work = std::move(work),
        .variant = std::move(variant),
-       .peer = absl::StrCat("warpAffine ", cv::getVersionString()),
+       .peer = absl::StrCat("warpAffine ", cv::getVersionString(),
+                            job.threads > 1 ? ", on 1 or 2" : ""),
        .summary = std::move(summary),
        .min_seconds = kSeconds,
        .prepare = [=] { return BesideWarpAffine(job); }});
