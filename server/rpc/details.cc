@@ -46,8 +46,7 @@ const char* ReasonOf(absl::StatusCode code) {
 
 std::string Serialize(const google::protobuf::UnknownFieldSet& fields) {
   std::string bytes;
-  fields.SerializeToString(&bytes);
-  return bytes;
+  return fields.SerializeToString(&bytes) ? bytes : "";
 }
 
 // A message whose fields 1, 2, ... are these strings or messages.

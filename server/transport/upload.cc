@@ -13,6 +13,7 @@
 #include <deque>
 #include <new>
 #include <optional>
+#include <tuple>
 
 #include "absl/cleanup/cleanup.h"
 #include "absl/functional/function_ref.h"
@@ -154,7 +155,7 @@ absl::Status Parse(const Upload& upload, google::protobuf::Message& request) {
   int fields_left = kMaxFields;
   UploadReader reader(upload);
   io::CodedInputStream in(reader.stream());
-  in.PushLimit(static_cast<int>(upload.size()));
+  std::ignore = in.PushLimit(static_cast<int>(upload.size()));
   if (CountFields(in, *request.GetDescriptor(), fields_left) &&
       request.ParseFromZeroCopyStream(UploadReader(upload).stream())) {
     return absl::OkStatus();
