@@ -82,7 +82,8 @@ absl::StatusOr<Angle> ShearFrames::ResumeAngle(const Course& course) {
   if (!course.position.shear) return line.angles.first;
   const ShearAngle name = *course.position.shear;
   if (name.decimals < 0 || name.decimals > kMostDecimals ||
-      std::abs(static_cast<double>(name.digits / PowerOfTen(name.decimals))) > 45 ||
+      name.digits <= -46 * PowerOfTen(name.decimals) ||
+      name.digits >= 46 * PowerOfTen(name.decimals) ||
       std::abs(int64_t{name.quarters}) > 4 * (kMaxTurns + 2)) {
     return ForeignPositionError();
   }

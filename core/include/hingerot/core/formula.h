@@ -27,8 +27,8 @@ struct Formula {
     int64_t per_column = 0;
     int64_t per_row = 0;
 
-    constexpr int64_t At(int64_t column, int64_t row) const {
-      return constant + per_column * column + per_row * row;
+    constexpr int64_t At(int64_t cell_column, int64_t cell_row) const {
+      return constant + per_column * cell_column + per_row * cell_row;
     }
   };
 
