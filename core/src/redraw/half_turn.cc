@@ -12,11 +12,27 @@ namespace {
 
 constexpr int64_t kTaskBytes = 128 << 10;
 
+// Copies pixels of kPart to 2·kPart bytes as their two ends, which spares a call for each.
+template <size_t kPart>
+void CopyEnds(const uint8_t* from, int64_t step, int64_t count, size_t pixel_bytes, uint8_t* to) {
+  const size_t last = pixel_bytes - kPart;
+  const ptrdiff_t stride = step * static_cast<ptrdiff_t>(pixel_bytes);
+#pragma GCC unroll 4
+  for (int64_t i = 0; i < count; ++i, to += pixel_bytes) {
+    std::memcpy(to, from + i * stride, kPart);
+    std::memcpy(to + last, from + i * stride + last, kPart);
+  }
+}
+
 // Copies `count` pixels from `from` on, which moves `step` pixels for each.
 void CopyPixels(const uint8_t* from, int64_t step, int64_t count, size_t pixel_bytes, uint8_t* to) {
   if (step == 1) {
     std::memcpy(to, from, count * pixel_bytes);
     return;
+  }
+  if (pixel_bytes > 4 && pixel_bytes <= 32) {
+    const auto copy = pixel_bytes < 8 ? CopyEnds<4> : pixel_bytes < 16 ? CopyEnds<8> : CopyEnds<16>;
+    return copy(from, step, count, pixel_bytes, to);
   }
   for (uint64_t word; step == -1 && pixel_bytes == 1 && count >= 8;
        count -= 8, from -= 8, to += 8) {
