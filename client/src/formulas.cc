@@ -2,7 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <future>
+#include <thread>
 #include <utility>
+#include <vector>
 
 #include "absl/strings/str_cat.h"
 #include "client/src/shapes.h"
@@ -17,6 +20,12 @@ namespace {
 template <class... Parts>
 absl::Status Invalid(const char* field, const Parts&... parts) {
   return InField(field, absl::InvalidArgumentError(absl::StrCat(parts...)));
+}
+
+// A thread must have far more to draw than it costs to start. A few are enough.
+int32_t ThreadsFor(int64_t cells) {
+  static const int64_t kMost = std::clamp(std::thread::hardware_concurrency(), 1u, 4u);
+  return static_cast<int32_t>(std::clamp<int64_t>(cells >> 18, 1, kMost));
 }
 
 // Anything but a whole number that a double holds exactly becomes one that no formula may have.
@@ -131,7 +140,15 @@ absl::Status FormulaPainter::Draw(const Pieces& formula, uint32_t plane, uint8_t
   HINGEROT_RETURN_IF_ERROR(Parse(formula, message));
   const Formula read = Read(message);
   if (!support::FormulaDrawer::IsValid(read)) return Malformed("a formula is out of range");
-  DrawerOf(plane).Draw(read, out);
+  const support::FormulaDrawer drawer = DrawerOf(plane);
+  const int32_t shares = ThreadsFor(int64_t{drawer.width} * drawer.height);
+  std::vector<std::future<void>> others;
+  for (int32_t share = 1; share < shares; ++share) {
+    // Where no thread can be started, `get` does the work.
+    others.push_back(std::async([&, share] { drawer.Draw(read, out, share, shares); }));
+  }
+  drawer.Draw(read, out, 0, shares);
+  for (std::future<void>& other : others) other.get();
   return absl::OkStatus();
 }
 

@@ -52,12 +52,12 @@ struct FormulaDrawer {
            formula.shears.size() <= 3 && std::ranges::all_of(formula.shears, is_valid_shear);
   }
 
-  // Fills the whole canvas. Requires: IsValid(formula).
-  void Draw(const Formula& formula, uint8_t* out) const {
+  // Fills the canvas, or one of several `shares` of its rows. Requires: IsValid(formula).
+  void Draw(const Formula& formula, uint8_t* out, int32_t share = 0, int32_t shares = 1) const {
     const std::vector<Slides> slides = Tabulate(formula.shears);
     WithCellBytes(pixel_bytes, [&](auto bytes) {
       // Tiles keep the pixels that are read close together at any angle.
-      for (int32_t top = 0; top < height; top += kTile) {
+      for (int32_t top = share * kTile; top < height; top += shares * kTile) {
         for (int32_t left = 0; left < width; left += kTile) {
           DrawTile(
               formula, slides,

@@ -32,7 +32,7 @@ std::vector<Frame> PlayFormulas(const Sample& sample, const Schedule& schedule,
     EXPECT_EQ(batch.frames.first_index, position.done + frames.size());
     if (batch.formula) {
       EXPECT_TRUE(drawer.IsValid(*batch.formula));
-      drawer.Draw(*batch.formula, buffer.data());
+      for (const int share : {0, 1}) drawer.Draw(*batch.formula, buffer.data(), share, 2);
     }
     for (size_t i = 0, at = 0; i < batch.frames.frames; ++i) {
       for (; at < batch.frames.ends[i]; ++at) {
