@@ -3,8 +3,10 @@
 #include <cstdio>  // jpeglib.h needs FILE.
 
 // Kept apart from the headers above, which must come first.
-#include <jerror.h>
 #include <jpeglib.h>
+
+// Its numbers depend on the version that jpeglib.h defines.
+#include <jerror.h>
 
 #include "absl/cleanup/cleanup.h"
 #include "client/files/codecs/catch_jump.h"
