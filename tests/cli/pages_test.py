@@ -252,3 +252,10 @@ def test_gifs_that_other_decoders_read(hingerot):
     expected = np.zeros((4, 5))
     expected[2, 1:3] = 255
     assert_array_equal(np.array(Image.open("out.png").convert("RGBA"))[..., 3], expected)
+
+
+def test_changes_to_a_whole_picture_are_frames_even_with_no_delays(hingerot):
+    full = noise(7, 8)
+    data = gif(8, 7, (0, 0, full), (0, 3, full[:2]))
+    hingerot("rotate - -o out.png --angle 0", stdin=data, note="first of 2")
+    assert_array_equal(Image.open("out.png").convert("L"), full)

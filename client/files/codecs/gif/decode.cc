@@ -84,8 +84,8 @@ class GifDecoder final : public Decoder {
       all_colors_.Add(*block, is_bare && !hides_all);
       is_bare =
           part.disposal == Disposal::kClear || (is_bare && part.disposal == Disposal::kRestore);
-      is_timed |=
-          block->hundredths > 0 || part.disposal != Disposal::kKeep || (hides_all && count_ > 0);
+      // A block that hides all is a whole picture, so it is no part of one.
+      is_timed |= block->hundredths > 0 || part.disposal != Disposal::kKeep || hides_all;
       if (!is_timed && !overlaps) overlaps = Mark(shown, painted);
     }
     if (count_ == 0) return scan.met_trailer() ? d.Damaged("it holds no picture") : d.CutOff();
