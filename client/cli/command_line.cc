@@ -99,6 +99,7 @@ absl::StatusOr<Command*> ParseCommandLine(int argc, const char* const* argv,
   app.set_version_flag("--version", "hingerot " + std::string(Version()));
   app.get_formatter()->label("SUBCOMMAND", "COMMAND");
   app.get_formatter()->column_width(30);
+  support::KeepFooters(*app.get_formatter());
   std::map<const CLI::App*, Command*> named;
   for (const auto& command : commands) named[AddCommand(app, *command, session)] = command.get();
   app.require_subcommand(1);

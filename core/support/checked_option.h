@@ -1,5 +1,4 @@
-// Options of CLI11 that refuse a bad value wherever it comes from. Both programs declare theirs
-// here.
+// What both programs need of CLI11, made the same in all its releases.
 #pragma once
 
 #include <CLI/CLI.hpp>
@@ -33,6 +32,14 @@ inline CLI::Option* AddCheckedOption(CLI::App& app, const std::string& names,
     return true;
   };
   return app.add_option(names, store_all, help)->envname(variable);
+}
+
+// Has the help show footers as they are written. Newer releases of CLI11 would reflow them.
+template <class Formatter>
+void KeepFooters(Formatter& formatter) {
+  if constexpr (requires { formatter.enable_footer_formatting(false); }) {
+    formatter.enable_footer_formatting(false);
+  }
 }
 
 }  // namespace hingerot::support

@@ -230,6 +230,7 @@ absl::StatusOr<std::optional<Settings>> ReadSettings(int argc, char** argv) {
   Settings settings;
   CLI::App app("Serves exact discrete image rotation over gRPC.", "hingerot-server");
   app.footer(kFooter);
+  support::KeepFooters(*app.get_formatter());
   app.set_version_flag("--version", "hingerot-server " + std::string(Version()));
   Flags flags(app);
   DeclareServing(flags, settings);
