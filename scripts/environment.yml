@@ -40,10 +40,11 @@ dependencies:
   # The tests
   - grpcio
   - gtest
+  - mypy
   - pillow
   - protobuf
   - pytest
   - pyyaml
   - scipy
-  - tifffile
+  - tifffile >=2023
   - selenium

@@ -65,7 +65,9 @@ TEST(Redraw, EveryTargetIsReachedAndOneIsPortable) {
   std::vector<std::string_view> names;
   ForEachSimdTarget([&] { names.push_back(SimdTarget()); });
   EXPECT_EQ(std::set(names.begin(), names.end()).size(), names.size());
-  EXPECT_TRUE(names.back() == "SCALAR" || names.back() == "EMU128") << names.back();
+  // The last runs on every processor of its kind.
+  const std::set<std::string_view> baselines = {"SCALAR", "EMU128", "SSE2", "NEON"};
+  EXPECT_TRUE(baselines.contains(names.back())) << names.back();
   EXPECT_EQ(SimdTarget(), names.front());
 }
 
