@@ -53,7 +53,9 @@ def no_grpc(tmp_path):
         folder = run("pkg-config", "--variable=pcfiledir", module).strip()
         shutil.copy(f"{folder}/{module}.pc", tmp_path / "modules")
     wrapper = tmp_path / "pkg-config"
-    wrapper.write_text(f'#!/bin/sh\nPKG_CONFIG_LIBDIR="{tmp_path}/modules" exec pkg-config "$@"\n')
+    # conda's pkg-config searches its own prefix, whatever it is told.
+    wrapper.write_text('#!/bin/sh\ncase "$*" in *grpc++*) exit 1 ;; esac\n'
+                       f'PKG_CONFIG_LIBDIR="{tmp_path}/modules" exec pkg-config "$@"\n')
     wrapper.chmod(0o755)
     return f"-DPKG_CONFIG_EXECUTABLE={wrapper}", "-DCMAKE_DISABLE_FIND_PACKAGE_Protobuf=ON"
 
