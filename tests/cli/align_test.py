@@ -14,7 +14,10 @@ from programs import SHARED, Hingerot, Server, noise
 
 
 def align(hingerot, line):
-    return json.loads(hingerot("align " + line))
+    status, out, err = hingerot.run("align " + line)
+    # On a busy machine, any search may turn out long.
+    assert status == 0 and all("will be long" in note for note in err.splitlines()), err
+    return json.loads(out)
 
 
 def holds(peak, degrees):

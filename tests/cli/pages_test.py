@@ -114,10 +114,10 @@ def test_absent_tiles_are_zero_or_no_data(hingerot):
     hingerot("rotate -o out.npy --angle 90", CASES / "sparse.tif")
     assert np.load("out.npy").sum() == 512
     tile = noise(16, 16)
-    tifffile.imwrite("in.tif", iter([None, tile]), shape=(16, 32), dtype="u1", tile=(16, 16),
+    tifffile.imwrite("in.tif", iter([tile, None]), shape=(16, 32), dtype="u1", tile=(16, 16),
                      compression="zlib", extratags=[(42113, "s", 0, "7")])
     hingerot("rotate in.tif -o out.tif --angle 90")
-    assert_array_equal(tifffile.imread("out.tif"), np.rot90(np.hstack([tile * 0 + 7, tile])))
+    assert_array_equal(tifffile.imread("out.tif"), np.rot90(np.hstack([tile, tile * 0 + 7])))
 
 
 def test_many_pages_share_calls_and_fit_a_small_server():
