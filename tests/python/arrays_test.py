@@ -127,6 +127,14 @@ def test_draws_into_out_and_nowhere_else(api, mode):
     assert_same(api.rotate(array, 30, out=array, **options), wanted)
 
 
+def test_out_may_be_some_fields_of_a_record(api):
+    source, target = arbitrary((2, 5, 6), "u1,u2,u1")
+    between = target["f1"].copy()
+    api.rotate(source[["f0", "f2"]], 180, out=target[["f0", "f2"]])
+    assert_same(target["f1"], between)
+    assert_same(target["f2"], source["f2"][::-1, ::-1])
+
+
 @pytest.mark.parametrize("kind, out", [
     (ValueError, np.zeros((4, 3), "i4")), (ValueError, np.zeros((3, 4, 1), "i4")),
     (ValueError, np.broadcast_to(np.int32(0), (3, 4))), (TypeError, np.zeros((3, 4), "u4")),

@@ -12,12 +12,13 @@ from programs import SOURCE, noise
 
 PAGE = (SOURCE / "docs/python.md").read_text()
 EXAMPLES = re.findall(r"```python\n(.*?)```", PAGE, re.DOTALL)
-CALLS = re.findall(r"^\| (OpenCV|Pillow|SciPy) \| `(.+)` \| `(.+)` \|$", PAGE, re.MULTILINE)
+CALLS = re.findall(r"^\| (OpenCV|Pillow|SciPy|torchvision) \| `(.+)` \| `(.+)` \|$", PAGE,
+                   re.MULTILINE)
 BORDERS = re.findall(r'^\| `"(\w+)"` \| `(BORDER_\w+)` \| `"(.+)"` \|$', PAGE, re.MULTILINE)
 
 
 def test_finds_the_examples():
-    assert len(EXAMPLES) >= 10 and len(CALLS) >= 7 and len(BORDERS) == 5
+    assert len(EXAMPLES) >= 10 and len(CALLS) >= 10 and len(BORDERS) == 5
 
 
 def test_the_examples_run_in_process():
@@ -35,6 +36,9 @@ def peer(library, array):
         return {"im": pytest.importorskip("PIL.Image").fromarray(array)}
     if library == "SciPy":
         return {"ndimage": pytest.importorskip("scipy.ndimage")}
+    if library == "torchvision":
+        functional = pytest.importorskip("torchvision.transforms.functional")
+        return {"functional": functional, "tensor": functional.to_tensor(array)}
     with mock.patch.dict(os.environ):  # It sets LD_LIBRARY_PATH, which breaks other programs.
         return {"cv2": pytest.importorskip("cv2")}
 
@@ -47,7 +51,8 @@ def assert_agree(theirs, ours):
 @pytest.mark.parametrize("library, theirs, ours", CALLS)
 def test_the_table_of_calls_is_right(library, theirs, ours):
     names = {"a": noise(30, 40), "h": 30, "w": 40, "x": 12, "y": 17, "hingerot": hingerot}
-    assert_agree(eval(theirs, names | peer(library, names["a"])), eval(ours, names))
+    names |= peer(library, names["a"])
+    assert_agree(eval(theirs, names), eval(ours, names))
 
 
 @pytest.mark.parametrize("library", ["OpenCV", "SciPy"])

@@ -31,7 +31,8 @@ def test_fills_with_a_value_of_the_dtype(api, dtype, fill):
     ("S2", b"abc"), ("U2", "abc"), ("U2", 5), ("M8[D]", "2020-02-29T12"), ("M8[s]", "soon"),
     ("m8[s]", np.timedelta64(1, "ms")), ("V3", b"ab"), ("u1,u1", (1, 256)), ("u1,u1", 1),
     ("u1", (1, 2)), ("u1", (1, 2, 256)), ("u1", ()), ("u1", np.zeros((2, 3), "u1")),
-    ("u1", Decimal("1e999999")), ("U1", np.datetime64(1, "s")),
+    ("u1", Decimal("1e999999")), ("U1", np.datetime64(1, "s")), ("M8[ns]", "9999-12-31"),
+    ("m8[ns]", np.timedelta64(10**6, "D")), ("m8[s]", np.timedelta64(1, "Y")),
 ], ids=lambda value: repr(value)[:20])
 def test_refuses_what_the_dtype_cannot_hold(dtype, fill):
     array = np.zeros((5, 6, 3), dtype)

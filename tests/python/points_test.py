@@ -48,6 +48,14 @@ def test_follows_the_frames_of_a_sweep():
         assert np.array_equal(frame.pixels[y, x], image.ravel())
 
 
+@pytest.mark.parametrize("axes", [(1, 0), (-1, -2)])
+def test_takes_the_shape_of_an_array_whose_rows_come_second(axes):
+    image = numbered(10, 13)
+    options = {"axes": axes, "mode": "shear"}
+    x, y = hingerot.map_points(pixels_of(image), image.T.shape, 40, **options).astype(int).T
+    assert np.array_equal(hingerot.rotate(image.T, 40, **options)[x, y], image.ravel())
+
+
 def test_keeps_the_shape_of_the_points_and_leaves_them_alone():
     boxes = np.array([[[0, 0], [4, 2]], [[np.nan, 1], [0.25, 0]]])
     given = boxes.copy()

@@ -83,6 +83,14 @@ def test_an_angle_has_degrees_and_an_exact_opposite():
     assert -angle == "hinge:-9,-4,-8-" and -hingerot.Angle("360/7") == "-360/7"
 
 
+def test_an_angle_is_not_added_repeated_or_ordered_as_text():
+    a, b = hingerot.Angle("100"), hingerot.Angle("20")
+    for wrong in lambda: a + b, lambda: a + 5, lambda: a * 2, lambda: 2 * a, lambda: max(a, b):
+        with pytest.raises(TypeError, match="use its .degrees"):
+            wrong()
+    assert "at " + a + "°" == "at 100°" and {a: 1}["100"] == 1
+
+
 @pytest.mark.parametrize("kind, argument, value", [
     *((ValueError, "angle", angle) for angle in (
         float("nan"), float("inf"), np.float32("nan"), "", "thirty", "3\x000", "\ud800", "1" * 1001,

@@ -74,6 +74,29 @@ def test_files_and_pickles_keep_everything(api, shape, dtype, axes):
         assert_same(copy.picture(), state.picture())
 
 
+@pytest.mark.parametrize("axes", [(0, 1), (2, 0)])
+@pytest.mark.parametrize("dtype", ["?", np.dtype("u1,f8", align=True)])
+def test_equal_values_make_equal_states(dtype, axes):
+    plain = np.zeros((5, 3, 6), dtype)
+    plain[...] = 1
+    # Pillow's True is 255, and anything may lie between the fields of a record.
+    odd = np.full(plain.nbytes, 255, "u1").view(dtype).reshape(plain.shape)
+    for name in odd.dtype.names or ():
+        odd[name] = 1
+    state, same = (hingerot.State(array, axes=axes, fill=array[0, 0, 0]) for array in (odd, plain))
+    assert b"\xff" * 4 not in bytes(state) == bytes(same)
+    assert same == state == hingerot.State.from_bytes(bytes(state))
+    assert state == pickle.loads(pickle.dumps(state))
+    odd[0, 1] = plain[0, 1] = 0  # A picture of one color has no answer.
+    assert hingerot.align(odd[..., :3], plain[..., :3], score="differing", radius=1,
+                          fixed_center=(1, 1), turned_center=(1, 1)).score == 0
+
+
+def test_refuses_fields_that_a_file_cannot_describe():
+    swapped = np.zeros((5, 6), "u1,u2")[["f1", "f0"]]
+    assert_refused(TypeError, "array", lambda: hingerot.State(swapped))
+
+
 def test_opens_a_file_of_the_first_release():
     data = (SOURCE / "tests/vectors/version1.hingerot").read_bytes()
     assert hingerot.State.from_bytes(data).to_bytes() == data

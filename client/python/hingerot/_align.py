@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from . import _core
 from ._angles import Angle
-from ._arrays import Bytes, Packing, other_axes, plain_array, portable, sample_type
+from ._arrays import Bytes, Packing, canonical_copy, other_axes, plain_array, portable, sample_type
 from ._errors import brief, invalid, wrong_type
 from ._hinges import Interval
 
@@ -112,6 +112,8 @@ def read_pair(fixed: Any, turned: Any, mask: Any, axes: Sequence[int], score: in
     packing = Packing(dtype, others, plane)
     for name, array in (("fixed", fixed), ("turned", turned)):
         _core.check_shape(array.shape[plane[0]], array.shape[plane[1]], packing.pixel_bytes, name)
+    if dtype.kind == "b" or dtype.names:
+        fixed, turned = canonical_copy(fixed, dtype), canonical_copy(turned, dtype)
     fixed, turned = packing.pack(fixed), packing.pack(turned)
     if mask is not None:
         mask = plain_array(mask, "mask")

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numbers
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, SupportsFloat, Union
+from typing import Any, NoReturn, SupportsFloat, Union
 
 import numpy as np
 
@@ -21,7 +21,8 @@ _MOST_BITS = 4000
 class Angle(str):
     """An exact angle, as text that any call takes back: "30", "360/7" or "hinge:9,-4,7+".
 
-    `-angle` is the exact opposite, and `float(angle)` is its degrees.
+    `-angle` is the exact opposite, and `float(angle)` is its degrees. Angles cannot be added,
+    multiplied or ordered, since as text "30" * 2 would be "3030", and "100" less than "20".
     """
 
     __slots__ = ()
@@ -36,6 +37,17 @@ class Angle(str):
 
     def __neg__(self) -> Angle:
         return Angle(_core.negated(self))
+
+    def __add__(self, other: str) -> str:
+        if isinstance(other, Angle) or not isinstance(other, str):
+            self._refuse(other)
+        return str(self) + other
+
+    def _refuse(self, other: object) -> NoReturn:
+        raise TypeError("an Angle is exact text, not a number: use its .degrees, "
+                        "or add turns exactly with a State")
+
+    __mul__ = __rmul__ = __lt__ = __le__ = __gt__ = __ge__ = _refuse
 
 
 def angle_text(angle: Any, argument: str) -> str:

@@ -34,6 +34,16 @@ def plain_array(array: Any, argument: str) -> Array:
     return plain
 
 
+def canonical_copy(array: Array, dtype: np.dtype[Any]) -> Array:
+    """A C-contiguous copy in which equal values have equal bytes.
+
+    Pillow writes True as 255, and NumPy's own copies leave stale memory between a record's fields.
+    """
+    copy = np.zeros(array.shape, dtype)
+    copy[...] = array.view(np.uint8) if dtype.kind == "b" else array
+    return copy
+
+
 def other_axes(shape: Sequence[int], axes: tuple[int, int]) -> tuple[int, ...]:
     """`shape` without its rows and columns."""
     return tuple(length for axis, length in enumerate(shape) if axis not in axes)
@@ -63,7 +73,10 @@ class Packing:
 
     def pack(self, array: Array) -> Bytes:
         """Height x width x pixel_bytes, with no gaps. It copies only if it must."""
-        array = np.ascontiguousarray(np.moveaxis(array, self.axes, (0, 1)), self.dtype)
+        array = np.moveaxis(array, self.axes, (0, 1))
+        if self.dtype.names and not array.flags.c_contiguous:
+            array = canonical_copy(array, self.dtype)
+        array = np.ascontiguousarray(array, self.dtype)
         return np.ndarray((*array.shape[:2], self.pixel_bytes), np.uint8, array)
 
     def unpack(self, pixels: Array, canvas: tuple[int, ...]) -> Array:

@@ -12,7 +12,7 @@ from . import _core
 from ._align import SCORES, Alignment, Pair, Search, read_pair, read_separation
 from ._angles import AngleLike, angle_text
 from ._arrays import Array, Packing, check_out, plain_array
-from ._errors import choice, flag, invalid, whole, wrong_type
+from ._errors import ArgumentError, choice, flag, invalid, whole, wrong_type
 from ._fill import fill_pattern
 from ._frames import Job, Options, Schedule, Stream, Sweep, read_schedule
 from ._hinges import LATTICES, MAX_RADIUS, HingeBatches, HingeRange, Hinges, Interval
@@ -67,7 +67,7 @@ class Calls(abc.ABC):
 
         Args:
             points: N x 2 of (x, y), or any other shape that ends in 2. NaN stays NaN.
-            image_shape: (height, width) of the upright image, or the array's whole shape.
+            image_shape: The shape of the array. With the default `axes`, (height, width) will do.
             inverse: Take points of the turned picture back to the image.
             sweep: Use the canvas that all the frames of `sweep` share.
         """
@@ -83,7 +83,12 @@ class Calls(abc.ABC):
         except TypeError:
             raise wrong_type("image_shape", "a shape", image_shape) from None
         sides = [whole(side, "image_shape", 0, 2**63 - 1) for side in sides]
-        rows, columns = (0, 1) if len(sides) == 2 else _core.axes(axes, len(sides), "image_shape")
+        try:
+            rows, columns = _core.axes(axes, len(sides), "image_shape")
+        except ArgumentError:
+            if len(sides) != 2:
+                raise
+            rows, columns = 0, 1  # The axes are those of an array that has more.
         mapped = np.array(given, np.float64, order="C")
         _core.map_points(mapped, sides[rows], sides[columns], angle_text(angle, "angle"),
                          (mode, canvas, shape, center, border, second_layer),

@@ -14,7 +14,7 @@ from ._errors import brief, invalid, wrong_type
 
 
 def fill_pattern(fill: Any, array: Array, axes: Sequence[int]) -> bytes:
-    """Bytes that, repeated, fill the axes other than `axes` in C order. None mean zeros."""
+    """Bytes that, repeated, fill the axes other than `axes` in C order. No bytes mean zeros."""
     kind = type(fill)
     # The caches tell values apart by equality, which takes -0.0 for 0.0 and 1.0 for 1.
     if kind is int or (kind is float and fill):
@@ -56,14 +56,16 @@ def _held(fill: Any, dtype: np.dtype[Any]) -> Array:
         # Text keeps its own length here, and a time its own unit.
         given = np.array(fill, dtype.char if dtype.kind in "mM" else None)
         held = given.astype(dtype)
+        if dtype.kind == "V":
+            intact = given.dtype.kind == "S" and given.itemsize == dtype.itemsize
+        elif dtype.kind in "mM":
+            # A time that wraps in a finer unit wraps in a comparison too, so take it back as well.
+            same = np.equal(held, given) & np.equal(held.astype(given.dtype), given)
+            intact = fill is not None and bool(np.all(same | np.isnat(given)))
+        else:
+            intact = given.dtype.kind in "SU" and np.array_equal(held.astype(given.dtype), given)
     except (TypeError, ValueError, OverflowError, RuntimeError):
-        raise _cannot_hold(fill, dtype) from None
-    if dtype.kind == "V":
-        intact = given.dtype.kind == "S" and given.itemsize == dtype.itemsize
-    elif dtype.kind in "mM":
-        intact = fill is not None and bool(np.all((held == given) | np.isnat(given)))
-    else:
-        intact = given.dtype.kind in "SU" and np.array_equal(held.astype(given.dtype), given)
+        intact = False
     if not intact:
         raise _cannot_hold(fill, dtype)
     return held

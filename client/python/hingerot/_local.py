@@ -37,6 +37,9 @@ class Local(Calls):
 
     def _rotate(self, array: Array, angle: str | float, axes: Sequence[int], options: Options,
                 fill: bytes, out: Array | None) -> Array:
+        if out is not None and array.dtype.names:
+            # The core writes whole records, but other data may lie between the fields of `out`.
+            return super()._rotate(array, angle, axes, options, fill, out)
         turned = _core.rotate(array, angle, axes, options, fill, out)
         if turned is None and not array.flags.c_contiguous:
             rows, columns = _core.axes(axes, array.ndim)

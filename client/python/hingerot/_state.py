@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from . import _core, _state_file
 from ._angles import Angle, AngleLike, angle_text
-from ._arrays import Array, Packing, plain_array, portable, sample_type
+from ._arrays import Array, Packing, canonical_copy, plain_array, portable, sample_type
 from ._calls import Border, Calls, Canvas, Mode
 from ._errors import wrong_type
 from ._fill import fill_pattern
@@ -39,9 +39,9 @@ class State:
         packing = Packing.of(array, _core.axes(axes, array.ndim))
         _core.check_shape(array.shape[packing.axes[0]], array.shape[packing.axes[1]], 1, "array")
         pixel = packing.fill_pixel(fill_pattern(fill, array, axes))
-        self._image, self._axes = array.copy(), packing.axes
+        self._image, self._axes = canonical_copy(array, array.dtype), packing.axes
         self._center = _core.center(center, "center")
-        self._fill: Array = np.ndarray(packing.others, array.dtype, pixel)
+        self._fill = canonical_copy(np.ndarray(packing.others, array.dtype, pixel), array.dtype)
         self._angle, self._error_bound = Angle("0"), 0.0
         self._sample_type = sample_type(array.dtype) or 1
         self._metadata = _state_file.describe(array.shape, packing, self._sample_type)
@@ -109,7 +109,7 @@ class State:
         """The bytes of a .hingerot file, which the service also takes as a state."""
         packing = Packing(portable(self._image.dtype), self._fill.shape, self._axes)
         return _core.save_state(packing.pack(self._image), self._center,
-                                self._fill.astype(packing.dtype).tobytes(),
+                                _as_type(self._fill, packing.dtype).tobytes(),
                                 (self._angle, self._error_bound), self._sample_type, self._metadata)
 
     __bytes__ = to_bytes
@@ -151,8 +151,8 @@ class State:
         packing = _state_file.recall(state._metadata, state._sample_type, len(fill), argument)
         stored = Packing(portable(packing.dtype), packing.others, packing.axes)
         image = stored.unpack(pixels, pixels.shape[:2])
-        state._image = image.astype(packing.dtype, "C", copy=False)
-        state._fill = np.ndarray(stored.others, stored.dtype, fill).astype(packing.dtype)
+        state._image = _as_type(image, packing.dtype)
+        state._fill = _as_type(np.ndarray(stored.others, stored.dtype, fill), packing.dtype)
         state._axes, state._angle = packing.axes, Angle(angle)
         return state
 
@@ -173,9 +173,14 @@ class State:
 
 def _restored(fields: dict[str, Any], dtype: np.dtype[Any]) -> State:
     state = object.__new__(State)
-    vars(state).update(fields, _image=fields["_image"].astype(dtype, copy=False),
-                       _fill=fields["_fill"].astype(dtype))
+    vars(state).update(fields, _image=_as_type(fields["_image"], dtype),
+                       _fill=_as_type(fields["_fill"], dtype))
     return state
+
+
+def _as_type(array: Array, dtype: np.dtype[Any]) -> Array:
+    is_ready = array.dtype == dtype and array.flags.c_contiguous and not dtype.names
+    return array if is_ready else canonical_copy(array, dtype)
 
 
 def _path(path: Any) -> Path:

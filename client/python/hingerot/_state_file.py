@@ -32,7 +32,11 @@ def describe(shape: tuple[int, ...], packing: Packing, sample_type: int) -> byte
     if not is_picture:
         records[_AXES] = struct.pack(f"<BB{len(shape)}Q", *packing.axes, *shape)
     if packing.dtype != _usual_dtype(flags, sample_type):
-        records[_DTYPE] = ascii(_npy.dtype_to_descr(packing.dtype)).encode()
+        try:
+            records[_DTYPE] = ascii(_npy.dtype_to_descr(packing.dtype)).encode()
+        except ValueError:
+            raise TypeError("array: a state cannot hold fields that overlap or are out of order; "
+                            "use numpy.lib.recfunctions.repack_fields") from None
     body = b"".join(_RECORD.pack(tag, len(data)) + data for tag, data in records.items())
     return body and _SIGNATURE + bytes([_VERSION]) + body
 
