@@ -1,12 +1,13 @@
 // Ties the page to the player and the stage. Text reaches the page only through textContent.
 import { drawCloseUp, marksOf } from "./crossing.js";
 import { followGestures } from "./gestures.js";
-import { decodePicture, encodePng, fetchPicture } from "./picture.js";
+import { decodePicture, encodePng, fetchPicture, fetchSample } from "./picture.js";
 import { Player } from "./player.js";
 import { CallError, Service, UNAUTHENTICATED, UNAVAILABLE } from "./service.js";
 import { Stage } from "./stage.js";
 
 /** @import { Frame } from "./frame.js" */
+/** @import { Picture } from "./picture.js" */
 /** @import { Crossing, Mode } from "./turns.js" */
 
 const HEARTBEAT_MS = 2000;
@@ -121,7 +122,9 @@ function fail(error) {
     say("token-error", service.token ? "The server refused that token." : "");
     if (!tokenDialog.open) tokenDialog.showModal();
   } else {
-    say("error", error instanceof Error ? error.message : `${error}`);
+    // The server starts with the name of the request's field, which the user never saw.
+    const text = error instanceof Error ? error.message : `${error}`;
+    say("error", text.replace(/^from_angle: /, ""));
   }
 }
 
@@ -146,22 +149,36 @@ function turnToTyped() {
   player.turnTo(angleBox.value.trim() || "0");
 }
 
+/** @param {Promise<Picture>} loading */
+async function open(loading) {
+  try {
+    player.open(await loading);
+  } catch (error) {
+    // With no picture, the controls would do nothing. The next frame clears the error, so rest.
+    if (!player.frame) await fetchSample().then((sample) => player.open(sample), fail);
+    await player.rest();
+    fail(error);
+  }
+}
+
 /** @param {File | undefined} file */
-function open(file) {
-  if (file) decodePicture(file, file.name).then((picture) => player.open(picture), fail);
+function openFile(file) {
+  if (file) open(decodePicture(file, file.name));
 }
 
 function openFromServer() {
-  fetchPicture(location.hash.slice(1)).then((picture) => player.open(picture), fail);
+  const key = location.hash.slice(1);
+  open(key ? fetchPicture(key) : fetchSample());
 }
 
 async function save() {
-  const frame = await player.rest();
+  await player.rest();
+  const { frame, frameMode } = player;
   if (!frame) return;
   const png = await encodePng(frame.paint(new ImageData(frame.width, frame.height)));
   const link = document.createElement("a");
   const angle = frame.angle.replace(/[:/]/g, "_").slice(0, 60);
-  link.download = `${frame.picture.name.replace(/\.\w+$/, "")}-${player.mode}-${angle}.png`;
+  link.download = `${frame.picture.name.replace(/\.\w+$/, "")}-${frameMode}-${angle}.png`;
   link.href = URL.createObjectURL(png);
   link.click();
   setTimeout(() => URL.revokeObjectURL(link.href), 60000);
@@ -217,15 +234,15 @@ element("modes").addEventListener("change", ({ target }) => {
 });
 
 fileBox.addEventListener("change", () => {
-  open(fileBox.files?.[0]);
+  openFile(fileBox.files?.[0]);
   fileBox.value = "";
 });
 document.addEventListener("dragover", (event) => event.preventDefault());
 document.addEventListener("drop", (event) => {
   event.preventDefault();
-  open(event.dataTransfer?.files[0]);
+  openFile(event.dataTransfer?.files[0]);
 });
-document.addEventListener("paste", (event) => open(event.clipboardData?.files[0]));
+document.addEventListener("paste", (event) => openFile(event.clipboardData?.files[0]));
 
 element("token-form").addEventListener("submit", (event) => {
   event.preventDefault();

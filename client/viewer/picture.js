@@ -3,6 +3,7 @@
 // A 2D canvas multiplies colors by their alpha, and cannot give them back exactly. So pixels that
 // are not opaque go in through WebGL, and all go out through an encoder of our own.
 import { join } from "./protobuf.js";
+import { percentDecode } from "./service.js";
 
 /** @import { Bytes } from "./protobuf.js" */
 
@@ -79,22 +80,25 @@ export async function decodePicture(file, name) {
   }
 }
 
-async function fetchSample() {
+export async function fetchSample() {
   return decodePicture(await (await fetch("sample.png")).blob(), "sample.png");
 }
 
 /**
- * The picture that `hingerot view` was given, or else the sample.
- * @param {string} key From the address that the command printed, or empty.
+ * The picture that `hingerot view` was given.
+ * @param {string} key From the address that the command printed.
  * @returns {Promise<Picture>}
  */
 export async function fetchPicture(key) {
-  const response = key ? await fetch(`picture/${encodeURIComponent(key)}`) : undefined;
-  if (!response?.ok) return fetchSample();
-  const name = decodeURIComponent(response.headers.get("picture-name") ?? "");
+  const response = await fetch(`picture/${encodeURIComponent(key)}`);
+  if (!response.ok) {
+    throw new Error(
+      "This address names no picture. Use the whole of the latest one that “hingerot view” printed.",
+    );
+  }
+  const name = percentDecode(response.headers.get("picture-name") ?? "");
   const width = Number(response.headers.get("picture-width"));
   const height = Number(response.headers.get("picture-height"));
-  checkSize(name, width, height);
   const pixels = new Uint32Array(await response.arrayBuffer(), 0, width * height);
   return { name, width, height, pixels };
 }

@@ -23,6 +23,8 @@ export class Player {
   frame;
   /** @type {Mode} */
   mode = "filled";
+  /** That of `frame`. It lags behind while the server is away. */
+  frameMode = this.mode;
   playing = false;
   busy = false;
 
@@ -93,11 +95,10 @@ export class Player {
     return this.#wantedAngle !== undefined;
   }
 
-  /** Pauses, and returns the frame at which it comes to rest. */
+  /** Pauses, and waits until the last frame is shown. */
   async rest() {
     this.setPlaying(false);
     await this.#work;
-    return this.frame;
   }
 
   #wake() {
@@ -139,7 +140,7 @@ export class Player {
       if (lacked) this.#wantedAngle ??= angle;
       throw error;
     });
-    await this.#show(frame);
+    await this.#show(turns, frame);
   }
 
   /**
@@ -151,7 +152,7 @@ export class Player {
     this.#steps -= direction;
     const crossing = await turns.nextHinge(from, direction);
     if (!crossing) throw new Error("No hinge moves a pixel of this picture.");
-    await this.#show(await turns.still(crossing.frame.angle), crossing);
+    await this.#show(turns, await turns.still(crossing.frame.angle), crossing);
   }
 
   /**
@@ -161,19 +162,21 @@ export class Player {
   async #play(turns, from) {
     for await (const frame of turns.fullTurn(Math.ceil(from.degrees))) {
       if (turns.signal.aborted) return;
-      await this.#show(frame);
+      await this.#show(turns, frame);
     }
     if (!turns.signal.aborted) this.turnTo(from.angle);
   }
 
   /**
    * Shows a frame, and waits until the display can take another.
+   * @param {Turns} turns
    * @param {Frame} frame
    * @param {Crossing} [crossing]
    */
-  async #show(frame, crossing) {
+  async #show({ mode }, frame, crossing) {
     this.#listener.show(frame, crossing);
     this.frame = frame;
+    this.frameMode = mode;
     await new Promise(requestAnimationFrame);
   }
 }

@@ -27,12 +27,23 @@ function lost() {
   throw new CallError(UNAVAILABLE, "the connection was lost");
 }
 
+/**
+ * Unlike decodeURIComponent, it accepts bytes that are not UTF-8, as a file's name may have.
+ * @param {string} text
+ */
+export function percentDecode(text) {
+  const bytes = text.replace(/%([\da-f]{2})/gi, (_, hex) =>
+    String.fromCharCode(Number(`0x${hex}`)),
+  );
+  return new TextDecoder().decode(Uint8Array.from(bytes, (byte) => byte.charCodeAt(0)));
+}
+
 /** @param {Bytes} bytes */
 function checkTrailers(bytes) {
   const text = new TextDecoder().decode(bytes);
   const code = Number(/^grpc-status: *(\d+)/im.exec(text)?.[1] ?? Number.NaN);
   const message = /^grpc-message: *(.*)/im.exec(text)?.[1] ?? `status ${code}`;
-  if (code !== 0) throw new CallError(code, decodeURIComponent(message));
+  if (code !== 0) throw new CallError(code, percentDecode(message));
 }
 
 export class Service {

@@ -1,6 +1,7 @@
 """The viewer in Chromium, against the pictures that the hingerot command makes."""
 
 import base64
+import os
 import re
 import shutil
 import signal
@@ -159,14 +160,17 @@ def test_the_keyboard_alone(page):
     assert shows(page, SAMPLE, page.angle(), "shear")
 
 
-def test_a_phone_fits_every_control(browser, server):
-    page = Page(browser, server.url, size=(360, 640))
+@pytest.mark.parametrize("size", [[360, 640], [640, 360], [1280, 720]])
+def test_every_control_fits(browser, server, size):
+    page = Page(browser, server.url, size)
+    page.type_angle("corner:2851,1302,1820+")
     page.click("forward")
-    for control in browser.find_elements("css selector", ":is(header, main, aside) button"):
+    for control in browser.find_elements("css selector", ":is(header, main, aside) button, #angle"):
         box = control.rect
-        assert 0 <= box["x"] and box["x"] + box["width"] <= 360 and box["height"] >= 40
+        assert 0 <= box["x"] and box["x"] + box["width"] <= size[0] and box["height"] >= 40
         assert control.get_property("scrollWidth") <= control.get_property("clientWidth")
-    assert browser.execute_script("return document.documentElement.scrollWidth") == 360
+    whole = browser.find_element("tag name", "html")
+    assert [whole.get_property("scrollWidth"), whole.get_property("scrollHeight")] == size
 
 
 def test_names_and_errors_stay_text(page):
@@ -178,9 +182,16 @@ def test_names_and_errors_stay_text(page):
     page.open(f"{markup}.tif")
     assert f"cannot read {markup}.tif" in page["error"].text
     page.type_angle("<b>7</b>")
-    assert "<b>7</b>" in page["error"].text
+    assert page["error"].text.startswith('"<b>7</b>" is not a valid angle')
     assert page.browser.find_elements("css selector", "img, #error *") == []
     assert shows(page, SAMPLE, 0)
+
+
+def test_a_bad_file_stops_a_turn_so_that_its_error_stays(page):
+    Path("bad.png").write_text("no picture")
+    page["play"].click()
+    page.open("bad.png")
+    assert "cannot read bad.png" in page["error"].text
 
 
 def test_it_asks_for_a_token(browser):
@@ -199,10 +210,13 @@ def test_it_says_when_the_server_has_gone_and_carries_on(browser):
         assert not page["gone"].is_displayed()
     page.type_angle("45")
     assert "The server has gone" in page["gone"].text
+    page.choose("shear")
+    page.click("save")
+    assert wait_until(lambda: list(Path("saved").glob("*.png")))[0].name == "sample-filled-0.png"
     with WebServer(web_port=server.web_port):
         wait_until(lambda: not page["gone"].is_displayed())
         page.rest()
-        assert shows(page, SAMPLE, 45)
+        assert shows(page, SAMPLE, 45, "shear")
 
 
 @pytest.mark.parametrize("fields, what", [
@@ -223,9 +237,14 @@ def test_it_checks_what_a_server_sends(page, fields, what):
 
 
 def test_hingerot_view_shows_its_picture(browser):
-    Image.fromarray(noise(21, 34, 3)).save("scan é.tif")
-    with viewing("scan é.tif") as address:
+    name = "scan é 5% " + os.fsdecode(b"\xe9.tif")
+    Image.fromarray(noise(21, 34, 3)).save(name)
+    with viewing(name) as address:
         page = Page(browser, address)
         page.type_angle("77")
-        assert page["name"].text == "scan é.tif" and shows(page, "scan é.tif", 77)
+        assert page["name"].text == "scan é 5% \ufffd.tif" and shows(page, name, 77)
         assert page.complaints() == []
+
+        page = Page(browser, address[:-1])
+        assert "names no picture" in wait_until(lambda: page["error"].text)
+        assert shows(page, SAMPLE, 0)
