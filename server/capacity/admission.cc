@@ -34,16 +34,18 @@ Admission::Ticket::~Ticket() {
 
 absl::Status Admission::Ticket::Reserve(uint64_t bytes, std::string_view purpose) {
   const uint64_t limit = admission_->limits_.call_memory_bytes;
-  std::unique_lock lock(admission_->mutex_);
-  const uint64_t left = limit - admission_->reserved_bytes_;
-  if (bytes <= left) {
-    admission_->reserved_bytes_ += bytes;
-    bytes_ += bytes;
-    return absl::OkStatus();
-  }
-  lock.unlock();
   const bool fits_alone = bytes <= limit - bytes_;
-  if (fits_alone) admission_->shortage_ = true;
+  uint64_t left = 0;
+  std::unique_lock lock(admission_->mutex_);
+  do {
+    left = limit - admission_->reserved_bytes_;
+    if (bytes <= left) {
+      admission_->reserved_bytes_ += bytes;
+      bytes_ += bytes;
+      return absl::OkStatus();
+    }
+  } while (fits_alone && admission_->MadeRoom("", lock));
+  lock.unlock();
   const absl::Status refusal = absl::ResourceExhaustedError(absl::StrCat(
       "not enough memory for ", std::string(purpose), ": it takes ", support::FormatBytes(bytes),
       ", and the limit for all running calls is ", support::FormatBytes(limit),
@@ -61,23 +63,31 @@ void Admission::Ticket::Release(uint64_t bytes) {
 }
 
 absl::StatusOr<Admission::Ticket> Admission::Admit(const std::string& caller) {
+  const uint32_t most = caller.empty() ? 0 : limits_.streams_per_caller;
   std::unique_lock lock(mutex_);
-  if (open_streams_ >= limits_.streams) {
-    shortage_ = true;
-    return AtStreamLimit("the server", limits_.streams);
+  while (true) {
+    if (most > 0 && shares_.contains(caller) && shares_.at(caller) >= most) {
+      if (!MadeRoom(caller, lock)) return AtStreamLimit("this caller", most);
+    } else if (open_streams_ >= limits_.streams) {
+      if (!MadeRoom("", lock)) return AtStreamLimit("the server", limits_.streams);
+    } else {
+      break;
+    }
   }
   const auto share = shares_.try_emplace(caller, 0).first;
-  const uint32_t most = caller.empty() ? 0 : limits_.streams_per_caller;
-  if (most > 0 && share->second >= most) {
-    shortage_ = true;
-    return AtStreamLimit("this caller", most);
-  }
   ++share->second;
   ++open_streams_;
   lock.unlock();
   Ticket ticket(this, share);
   HINGEROT_RETURN_IF_ERROR(ticket.Reserve(kBytesPerCall, "another call"));
   return ticket;
+}
+
+bool Admission::MadeRoom(const std::string& caller, std::unique_lock<std::mutex>& lock) {
+  lock.unlock();
+  const bool made = make_room_ && make_room_(caller);
+  lock.lock();
+  return made;
 }
 
 uint32_t Admission::open_streams() const {

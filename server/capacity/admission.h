@@ -1,20 +1,21 @@
 // Which calls may run, and with how much memory.
 #pragma once
 
-#include <atomic>
 #include <cstdint>
+#include <functional>
 #include <map>
 #include <mutex>
 #include <string>
 #include <string_view>
+#include <utility>
 
 #include "absl/status/statusor.h"
 #include "server/capacity/limits.h"
 
 namespace hingerot::server {
 
-// Counts running calls and their memory against the limits. It refuses at once, with
-// RESOURCE_EXHAUSTED, and never queues. Thread-safe.
+// Counts running calls and their memory against the limits. It refuses with RESOURCE_EXHAUSTED,
+// and never queues. Thread-safe.
 class Admission {
   using Shares = std::map<std::string, uint32_t>;  // The open streams of each caller that has any.
 
@@ -45,7 +46,13 @@ class Admission {
     uint64_t bytes_ = 0;
   };
 
-  explicit Admission(const Limits& limits) : limits_(limits) {}
+  // Ends a call that can be spared, of `caller` unless that is empty, and waits for it to go. False
+  // if there is none.
+  using MakeRoom = std::function<bool(const std::string& caller)>;
+
+  // `make_room` is tried before each refusal that the end of another call might avert.
+  explicit Admission(const Limits& limits, MakeRoom make_room = nullptr)
+      : limits_(limits), make_room_(std::move(make_room)) {}
 
   // A caller with a name is held to its share of the streams. The ticket must not outlive this
   // object.
@@ -54,15 +61,15 @@ class Admission {
   uint32_t open_streams() const;
   uint64_t reserved_bytes() const;
 
-  // Whether, since this was last asked, a call was refused what the end of another might free.
-  bool TakeShortage() { return shortage_.exchange(false); }
-
  private:
+  // Lets go of `lock` meanwhile.
+  bool MadeRoom(const std::string& caller, std::unique_lock<std::mutex>& lock);
+
   const Limits limits_;
+  const MakeRoom make_room_;
   mutable std::mutex mutex_;
   uint32_t open_streams_ = 0;
   Shares shares_;
-  std::atomic<bool> shortage_ = false;
   uint64_t reserved_bytes_ = 0;
 };
 

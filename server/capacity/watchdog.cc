@@ -14,6 +14,8 @@ constexpr std::chrono::milliseconds kTick{10};
 // A request that has been arriving for less is small, at least so far.
 constexpr std::chrono::milliseconds kLargeUpload{30};
 constexpr std::chrono::seconds kIdleAfter{1};
+// A call that is cut while it writes has nothing left to compute, so it goes far sooner.
+constexpr std::chrono::seconds kLongestExit{1};
 
 absl::Status Stalled(Watchdog::Phase phase, std::chrono::duration<double> stall) {
   const char* what = phase == Watchdog::Phase::kWriting ? "the client read nothing for "
@@ -37,7 +39,7 @@ Watchdog::Watch::~Watch() {
   const std::lock_guard lock(watchdog_.mutex_);
   watchdog_.watches_.erase(place_);
   watchdog_.last_call_end_ = Clock::now();
-  if (watchdog_.watches_.empty()) watchdog_.idle_.notify_all();
+  if (watchdog_.watches_.empty() || was_cut_) watchdog_.left_.notify_all();
 }
 
 void Watchdog::Watch::Enter(Phase phase, Clock::duration leeway) {
@@ -65,7 +67,29 @@ Watchdog::~Watchdog() {
 }
 
 void Watchdog::Enforce(Rules rules) {
+  const std::lock_guard lock(mutex_);
+  stall_ = rules.stall;
   thread_ = std::thread([this, rules = std::move(rules)] { Run(rules); });
+}
+
+bool Watchdog::MakeRoom(const std::string& caller) {
+  std::unique_lock lock(mutex_);
+  if (!thread_.joinable()) return false;
+  Watch* quietest = nullptr;
+  Clock::time_point quiet_since = Clock::now() - stall_;
+  for (Watch* watch : watches_) {
+    if (watch->phase_ != Phase::kWriting || watch->was_cut_) continue;
+    const Clock::time_point since = watch->since_;
+    if (since < quiet_since && (caller.empty() || watch->caller_ == caller)) {
+      quietest = watch;
+      quiet_since = since;
+    }
+  }
+  if (quietest == nullptr) return false;
+  quietest->Cut(Stalled(Phase::kWriting, stall_));
+  // A new call may have taken its address.
+  const auto is_it = [&](const Watch* watch) { return watch == quietest && watch->was_cut_; };
+  return left_.wait_for(lock, kLongestExit, [&] { return std::ranges::none_of(watches_, is_it); });
 }
 
 void Watchdog::CutAll(const absl::Status& why) {
@@ -81,7 +105,7 @@ bool Watchdog::BusySince(Clock::time_point time) {
 
 bool Watchdog::WaitUntilIdle(Clock::time_point deadline) {
   std::unique_lock lock(mutex_);
-  return idle_.wait_until(lock, deadline, [&] { return watches_.empty(); });
+  return left_.wait_until(lock, deadline, [&] { return watches_.empty(); });
 }
 
 void Watchdog::Run(const Rules& rules) {
@@ -98,31 +122,21 @@ void Watchdog::Run(const Rules& rules) {
     }
     lock.unlock();
     short_ticks = rules.memory_is_short() ? short_ticks + 1 : 0;
-    const bool crowded = rules.crowded();
     lock.lock();
     // The longer memory stays short the more go at once, so that many uploads cannot outrun this.
     CutOldestUploads(short_ticks);
-    CutStalled(rules.stall, crowded);
+    CutStalled(/*allow_leeway=*/short_ticks == 0);
   }
 }
 
-void Watchdog::CutStalled(std::chrono::milliseconds stall, bool crowded) {
-  const Clock::time_point cutoff = Clock::now() - stall;
-  Watch* quietest = nullptr;
-  Clock::time_point quietest_since = cutoff;
+void Watchdog::CutStalled(bool allow_leeway) {
+  const Clock::time_point cutoff = Clock::now() - stall_;
   for (Watch* watch : watches_) {
     const Phase phase = watch->phase_;
-    const Clock::duration leeway = watch->leeway_;
-    const Clock::time_point since = watch->since_;
     if (phase == Phase::kComputing || watch->was_cut_) continue;
-    if (since + leeway <= cutoff) {
-      watch->Cut(Stalled(phase, stall));
-    } else if (since < quietest_since) {
-      quietest = watch;
-      quietest_since = since;
-    }
+    const Clock::duration leeway = allow_leeway ? watch->leeway_.load() : Clock::duration();
+    if (watch->since_.load() + leeway <= cutoff) watch->Cut(Stalled(phase, stall_));
   }
-  if (crowded && quietest != nullptr) quietest->Cut(Stalled(Phase::kWriting, stall));
 }
 
 void Watchdog::CutOldestUploads(size_t count) {

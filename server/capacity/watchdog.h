@@ -7,7 +7,9 @@
 #include <functional>
 #include <list>
 #include <mutex>
+#include <string>
 #include <thread>
+#include <utility>
 
 #include "absl/status/status.h"
 
@@ -24,12 +26,9 @@ class Watchdog {
   struct Rules {
     // The longest that an upload, or one write, may take without leeway.
     std::chrono::milliseconds stall;
-    // Asked every few milliseconds while calls run. Each time that it is true, the call that is
-    // furthest into its leeway loses the rest.
-    std::function<bool()> crowded;
-    // Asked as often. gRPC tells a request's size only once it holds all of it, so uploads cannot
-    // be counted beforehand. Instead, while this is true, they are cut, starting with the oldest as
-    // the likeliest to be large.
+    // Asked every few milliseconds while calls run. gRPC tells a request's size only once it holds
+    // all of it, so uploads cannot be counted beforehand. Instead, while this is true, they are
+    // cut, starting with the oldest as the likeliest to be large, and no call has leeway.
     std::function<bool()> memory_is_short;
     // Run once each time the server has been idle for a second.
     std::function<void()> on_idle;
@@ -43,6 +42,9 @@ class Watchdog {
     Watch(const Watch&) = delete;
     Watch& operator=(const Watch&) = delete;
     ~Watch();
+
+    // Requires: the call has not started to write.
+    void SetCaller(std::string caller) { caller_ = std::move(caller); }
 
     // `leeway` is time beyond the limit for a stall, in which the client may be making progress
     // that cannot be seen.
@@ -58,6 +60,7 @@ class Watchdog {
     Watchdog& watchdog_;
     const std::function<void()> cut_;
     std::list<Watch*>::iterator place_;
+    std::string caller_;
     // Written in this order and read in the other, so a phase never looks older than it is.
     std::atomic<Clock::time_point> since_ = Clock::now();
     std::atomic<Clock::duration> leeway_ = Clock::duration();
@@ -73,6 +76,10 @@ class Watchdog {
   // Starts the thread that applies `rules`. Without it only CutAll cuts. Call it at most once.
   void Enforce(Rules rules);
 
+  // Cuts the call that is furthest into its leeway, among those of `caller` unless that is empty,
+  // and waits for its Watch to go. False if there is no such call.
+  bool MakeRoom(const std::string& caller);
+
   // Cuts the running calls, and each later one as it starts.
   void CutAll(const absl::Status& why);
 
@@ -84,14 +91,15 @@ class Watchdog {
 
  private:
   void Run(const Rules& rules);
-  void CutStalled(std::chrono::milliseconds stall, bool crowded);
+  void CutStalled(bool allow_leeway);
   void CutOldestUploads(size_t count);
 
   std::mutex mutex_;
   std::condition_variable woken_;  // By the first call after a rest, or to stop.
-  std::condition_variable idle_;
-  std::list<Watch*> watches_;  // Oldest first.
+  std::condition_variable left_;   // By the last call, or by one that was cut.
+  std::list<Watch*> watches_;      // Oldest first.
   Clock::time_point last_call_end_;
+  std::chrono::milliseconds stall_{};
   absl::Status closed_;  // What CutAll was given.
   bool resting_ = false;
   bool stopping_ = false;

@@ -55,6 +55,7 @@ absl::Status Exchange::Authorize() {
     record_.caller = caller.value_or("");
   }
   if (record_.caller.empty()) record_.caller = CallerOfCertificate(connection_.Certificate());
+  watch_.SetCaller(record_.caller);
   return refusal;
 }
 

@@ -54,7 +54,7 @@ Runtime::Runtime(const Limits& server_limits, uint32_t threads)
     : limits(server_limits),
       pool(static_cast<int>(threads)),
       cache(limits.cache_bytes, /*build_ahead=*/threads > 1),
-      admission(limits),
+      admission(limits, [this](const std::string& caller) { return watchdog.MakeRoom(caller); }),
       inquiries({.streams = kMaxInquiries, .streams_per_caller = limits.streams_per_caller}),
       slots(threads) {
   for (const std::string_view method : MethodNames()) traffic.try_emplace(method);
@@ -68,7 +68,6 @@ void Runtime::EnforceLimits() {
   };
   watchdog.Enforce(
       {.stall = std::chrono::seconds(limits.stall_seconds),
-       .crowded = [this] { return admission.TakeShortage(); },
        .memory_is_short =
            [over_budget] {
              if (!over_budget()) return false;

@@ -2,6 +2,10 @@
 
 #include <gtest/gtest.h>
 
+#include <list>
+#include <string>
+#include <vector>
+
 #include "tests/server/checks.h"
 
 namespace hingerot::server {
@@ -26,9 +30,7 @@ TEST(Admission, HoldsOnlyNamedCallersToTheirShare) {
     const auto first = admission.Admit("a");
     const auto nameless = admission.Admit();
     EXPECT_TRUE(admission.Admit("b").ok() && admission.Admit().ok());
-    EXPECT_FALSE(admission.TakeShortage());
     EXPECT_TRUE(Says(admission.Admit("a").status(), "this caller is at its limit of 1"));
-    EXPECT_TRUE(admission.TakeShortage());
   }
   EXPECT_TRUE(admission.Admit("a").ok());
 }
@@ -51,6 +53,27 @@ TEST(Admission, SharesOneBudgetAndSaysWhetherWaitingCanHelp) {
   }
   EXPECT_EQ(admission.reserved_bytes(), Admission::kBytesPerCall + 1);
   EXPECT_EQ(admission.open_streams(), 1);
+}
+
+TEST(Admission, MakesRoomOnlyWhereThatCanHelp) {
+  std::vector<std::string> asked;
+  std::list<Admission::Ticket>* spare = nullptr;
+  Admission admission({.call_memory_bytes = 100 * kMiB, .streams = 3, .streams_per_caller = 1},
+                      [&](const std::string& caller) {
+                        asked.push_back(caller);
+                        if (spare->empty()) return false;
+                        spare->pop_front();
+                        return true;
+                      });
+  std::list<Admission::Ticket> tickets;
+  spare = &tickets;
+  for (const char* caller : {"a", "b", "c", "a", "d"}) tickets.push_back(*admission.Admit(caller));
+  EXPECT_EQ(asked, (std::vector<std::string>{"a", ""}));
+  auto large = admission.Admit();
+  EXPECT_FALSE(large->Reserve(100 * kMiB, "too much").ok());
+  EXPECT_EQ(tickets.size(), 2);
+  EXPECT_TRUE(large->Reserve(96 * kMiB, "the canvas").ok());
+  EXPECT_TRUE(tickets.empty());
 }
 
 TEST(Limits, DefaultsShrinkOnlyWhenMemoryIsSmall) {

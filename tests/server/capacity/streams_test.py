@@ -3,6 +3,9 @@
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
+
+import pytest
 
 from harness import (MIB, PATIENCE, SERVICE, Client, Code, RawCall, Server, bearer, endless_sweep,
                      eventually, failure, pb, tls_client, tls_flags)
@@ -82,23 +85,34 @@ def test_slow_but_steady_readers_are_not_cut():
         stock.channel.close()
 
 
-def test_a_quiet_reader_loses_its_leeway_when_its_stream_is_needed():
+@pytest.mark.parametrize("limit, count", [(("--max-streams", 2), 2), (("--call-memory", "16M"), 3)])
+def test_a_quiet_reader_keeps_no_call_out_once_it_has_stalled(limit, count):
+    """Each holds 5 MiB, and has a leeway of over a minute."""
     request = endless_sweep(8).SerializeToString()
-    with (Server("--stall-seconds", 1, "--max-streams", 1) as server,
-          RawCall(server, "StreamFrames", request)):
-        server.wait_for_streams(1)
-        time.sleep(1.5)
-
-        def crowd():
-            code = server.start("Rotate", b"").code()
-            assert code in (Code.RESOURCE_EXHAUSTED, Code.INVALID_ARGUMENT)
-            return code
-
-        assert crowd() == Code.RESOURCE_EXHAUSTED
-        start = time.monotonic()
-        eventually(lambda: crowd() == Code.INVALID_ARGUMENT)
-        assert time.monotonic() - start < 30  # Its leeway was over a minute.
+    with Server("--stall-seconds", 1, *limit) as server, ExitStack() as readers:
+        for _ in range(count):
+            readers.enter_context(RawCall(server, "StreamFrames", request))
+        server.wait_for_streams(count)
+        time.sleep(2)
+        assert server.info().open_streams == count
+        server.check_small_call()
         server.wait_for_log("method=StreamFrames code=DEADLINE_EXCEEDED")
+        assert server.info().open_streams == count - 1
+
+
+def test_a_caller_at_its_share_cuts_only_its_own_quiet_reader(keys):
+    one, two = bearer("s3cret-one"), bearer("s3cret-two")
+    with Server("--stall-seconds", 1, "--max-streams-per-caller", 1,
+                "--token-file", keys / "tokens") as server:
+        streams = []
+        for token in one, two:
+            streams.append(server.start("StreamFrames", endless_sweep(8), metadata=token))
+            next(streams[-1])
+            time.sleep(1.5)
+        server.check_small_call(metadata=two)
+        cut = server.wait_for_log(r"code=DEADLINE_EXCEEDED.* caller=(\S+)")[1]
+        assert cut == server.wait_for_log(r"method=Rotate.* caller=(\S+)")[1]
+        assert server.info(metadata=one).open_streams == 1
 
 
 def test_a_stream_that_is_cut_inside_a_message_ends_that_message_first():
