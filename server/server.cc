@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <mutex>
 #include <thread>
-#include <utility>
 
 #include "absl/strings/str_cat.h"
 #include "core/support/machine.h"
@@ -21,7 +20,8 @@ using Clock = std::chrono::steady_clock;
 
 // How long a busy server keeps its port open at least, so that probes can see NOT_SERVING.
 constexpr Clock::duration kDrainNotice = 5s;
-// See HoldNextCalls.
+// See HoldNextCalls. Even a client with no call under way reads its socket this often.
+constexpr Clock::duration kLongestListen = 5s;
 constexpr Clock::duration kHold = 500ms;
 // How long the last messages and statuses get to reach their clients.
 constexpr Clock::duration kFarewell = 1500ms;
@@ -95,7 +95,8 @@ class Service final : public Server {
     grpc_->ReportNotServing();
     std::this_thread::sleep_until(start + delay_);
     watchdog.WaitUntilIdle(start + std::min(grace_ / 2, kDrainNotice));
-    HoldNextCalls();
+    // The last quarter of the grace period is left for the calls that arrive until then.
+    HoldNextCalls(std::min(Clock::now() + kLongestListen, start + delay_ + grace_ * 3 / 4));
     grpc_->StopAccepting();
     if (web_) web_->StopAccepting();
     watchdog.WaitUntilIdle(start + delay_ + grace_);
@@ -111,18 +112,14 @@ class Service final : public Server {
   // gRPC cancels a call that starts before its client has read the GOAWAY, and some clients read
   // their socket only during a call. So this waits for a call, and holds it and those that follow
   // until just after it returns. Their clients are then listening, with no next call on its way.
-  // It stops waiting once the server is quiet enough to close its connections with the GOAWAY:
-  // clients send a call again by themselves if its connection had closed.
-  void HoldNextCalls() {
+  // It stops waiting at `end`, or once the server is quiet enough to close its connections with the
+  // GOAWAY: clients send a call again by themselves if its connection had closed.
+  void HoldNextCalls(Clock::time_point end) {
     const Clock::duration hold = std::min(grace_ / 8, kHold);
-    const Clock::time_point end = Clock::now() + std::min(grace_ / 4, kDrainNotice);
-    const auto open_calls = [this] {
-      return runtime_.admission.open_streams() + runtime_.inquiries.open_streams();
-    };
-    for (uint32_t open = open_calls(); Clock::now() < end && RecentlyBusy();) {
+    while (Clock::now() < end && RecentlyBusy()) {
       runtime_.hold_until = Clock::now() + hold;
       std::this_thread::sleep_for(hold / 20);
-      if (const uint32_t before = std::exchange(open, open_calls()); open > before) {
+      if (runtime_.has_held) {
         return std::this_thread::sleep_until(runtime_.hold_until.load() - hold / 5);
       }
     }

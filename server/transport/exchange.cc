@@ -64,6 +64,7 @@ absl::StatusOr<Upload> Exchange::Read() {
   const Clock::duration hold = runtime_.hold_until.load() - Clock::now();
   if (hold > Clock::duration::zero() &&
       std::chrono::system_clock::now() + 2 * hold < connection_.Deadline()) {
+    runtime_.has_held = true;
     std::this_thread::sleep_for(hold);
   }
   absl::StatusOr<Upload> upload = connection_.Read();

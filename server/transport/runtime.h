@@ -46,8 +46,9 @@ struct Runtime {
   std::map<std::string_view, Counters> traffic;  // Has every method from the start.
   // Calls that arrive earlier wait for this time.
   std::atomic<std::chrono::steady_clock::time_point> hold_until;
-  CallObserver on_call;  // Set before the first call.
-  Watchdog watchdog;     // Last, because its thread uses the rest.
+  std::atomic<bool> has_held = false;  // Whether any has waited.
+  CallObserver on_call;                // Set before the first call.
+  Watchdog watchdog;                   // Last, because its thread uses the rest.
 };
 
 // How calls end when the server does. Clients take UNAVAILABLE as leave to try another replica.

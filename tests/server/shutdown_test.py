@@ -77,6 +77,14 @@ def test_a_drain_holds_no_call_past_its_deadline():
         server.check_small_call(timeout=0.45)
 
 
+def test_a_short_grace_period_still_waits_for_a_clients_next_call():
+    with Server("--grace-seconds", 3) as server:
+        server.check_small_call()
+        server.process.send_signal(signal.SIGTERM)
+        time.sleep(0.9)
+        server.check_small_call()
+
+
 def balanced(replicas, **options):
     """A client that has used each of the replicas."""
     client = Client("ipv4:" + ",".join(replica.address for replica in replicas),
