@@ -1,4 +1,4 @@
-find_package(OpenSSL REQUIRED COMPONENTS Crypto)
+find_package(OpenSSL REQUIRED COMPONENTS Crypto SSL)
 find_package(ZLIB REQUIRED)
 find_package(spdlog CONFIG REQUIRED)
 find_package(CLI11 CONFIG REQUIRED)
@@ -19,7 +19,7 @@ add_library(hingerot_server_parts STATIC
 target_include_directories(hingerot_server_parts PUBLIC ${PROJECT_SOURCE_DIR})
 target_link_libraries(hingerot_server_parts
   PUBLIC hingerot_core hingerot_support absl::strings
-  PRIVATE absl::str_format OpenSSL::Crypto Threads::Threads)
+  PRIVATE absl::str_format OpenSSL::SSL Threads::Threads)
 
 add_subdirectory(rpc)
 

@@ -4,6 +4,7 @@
 #include <openssl/err.h>
 #include <openssl/pem.h>
 #include <openssl/sha.h>
+#include <openssl/ssl.h>
 #include <openssl/x509v3.h>
 
 #include <algorithm>
@@ -21,6 +22,7 @@
 #include "absl/strings/str_split.h"
 #include "absl/strings/strip.h"
 #include "hingerot/core/errors.h"
+#include "hingerot/core/status_macros.h"
 
 namespace hingerot::server {
 namespace {
@@ -28,19 +30,54 @@ namespace {
 constexpr size_t kMaxFileBytes = size_t{1} << 20;
 
 using Bio = std::unique_ptr<BIO, int (*)(BIO*)>;
+using Certificate = std::unique_ptr<X509, void (*)(X509*)>;
 
 absl::Status BadToken(const char* message) {
   return Blame(absl::UnauthenticatedError(message), {reasons::kBadToken});
 }
 
-// The first object of its type in `pem`, or null. Never asks for a passphrase.
-template <typename T>
-std::unique_ptr<T, void (*)(T*)> ParsePem(const std::string& pem,
-                                          T* (*read)(BIO*, T**, pem_password_cb*, void*),
-                                          void (*release)(T*)) {
-  const Bio source(BIO_new_mem_buf(pem.data(), static_cast<int>(pem.size())), BIO_free);
-  pem_password_cb* const no_passphrase = [](char*, int, int, void*) { return -1; };
-  return {read(source.get(), nullptr, no_passphrase, nullptr), release};
+Bio Open(const std::string& pem) {
+  return {BIO_new_mem_buf(pem.data(), static_cast<int>(pem.size())), BIO_free};
+}
+
+int NoPassphrase(char*, int, int, void*) { return -1; }
+
+// Null at the end, or at one that is damaged.
+Certificate NextCertificate(const Bio& pem) {
+  return {PEM_read_bio_X509(pem.get(), nullptr, NoPassphrase, nullptr), X509_free};
+}
+
+// gRPC would take a damaged certificate for the end of the file.
+absl::StatusOr<std::vector<Certificate>> ParseCertificates(const SecretFile& file) {
+  const Bio pem = Open(file.text);
+  std::vector<Certificate> found;
+  while (Certificate next = NextCertificate(pem)) found.push_back(std::move(next));
+  if (found.empty()) return file.Unusable("it holds no PEM certificate");
+  if (ERR_GET_REASON(ERR_peek_last_error()) != PEM_R_NO_START_LINE) {
+    return file.Unusable(
+        absl::StrCat("its certificate number ", found.size() + 1, " is damaged or cut short"));
+  }
+  return found;
+}
+
+// OpenSSL refuses short keys and weak signatures, by a policy that the system sets.
+absl::Status CheckStrength(const SecretFile& file, const std::vector<Certificate>& chain) {
+  const std::unique_ptr<SSL_CTX, void (*)(SSL_CTX*)> context(SSL_CTX_new(TLS_server_method()),
+                                                             SSL_CTX_free);
+  bool accepted = context && SSL_CTX_use_certificate(context.get(), chain[0].get()) == 1;
+  for (size_t i = 1; accepted && i < chain.size(); ++i) {
+    accepted = SSL_CTX_add1_chain_cert(context.get(), chain[i].get()) == 1;
+  }
+  if (accepted) return absl::OkStatus();
+  const char* const reason = ERR_reason_error_string(ERR_peek_last_error());
+  return file.Unusable(absl::StrCat("OpenSSL refuses it: ", reason ? reason : "no reason given"));
+}
+
+bool ReadTime(const ASN1_TIME* time, std::chrono::sys_seconds& out) {
+  std::tm parts{};
+  if (ASN1_TIME_to_tm(time, &parts) != 1) return false;
+  out = std::chrono::sys_seconds(std::chrono::seconds(timegm(&parts)));
+  return true;
 }
 
 }  // namespace
@@ -64,27 +101,28 @@ absl::Status SecretFile::Unusable(const std::string& why) const {
 absl::StatusOr<TlsFiles> ParseTlsFiles(const SecretFile& cert, const SecretFile& key,
                                        const SecretFile& client_ca) {
   const absl::Cleanup forget_errors = [] { ERR_clear_error(); };
-  const auto leaf = ParsePem(cert.text, PEM_read_bio_X509, X509_free);
-  std::tm expiry{};
-  if (!leaf || ASN1_TIME_to_tm(X509_get0_notAfter(leaf.get()), &expiry) != 1) {
-    return cert.Unusable("it holds no PEM certificate");
+  HINGEROT_ASSIGN_OR_RETURN(const std::vector<Certificate> chain, ParseCertificates(cert));
+  const X509* const leaf = chain[0].get();
+  TlsFiles files{cert.text, key.text, client_ca.text};
+  if (!ReadTime(X509_get0_notBefore(leaf), files.start) ||
+      !ReadTime(X509_get0_notAfter(leaf), files.expiry)) {
+    return cert.Unusable("its dates are malformed");
   }
-  const auto secret = ParsePem(key.text, PEM_read_bio_PrivateKey, EVP_PKEY_free);
+  const std::unique_ptr<EVP_PKEY, void (*)(EVP_PKEY*)> secret(
+      PEM_read_bio_PrivateKey(Open(key.text).get(), nullptr, NoPassphrase, nullptr), EVP_PKEY_free);
   if (!secret) return key.Unusable("it holds no unencrypted PEM private key");
-  if (X509_check_private_key(leaf.get(), secret.get()) != 1) {
+  if (X509_check_private_key(leaf, secret.get()) != 1) {
     return key.Unusable(absl::StrCat("it is not the key of '", cert.path, "'"));
   }
-  if (!client_ca.path.empty() && !ParsePem(client_ca.text, PEM_read_bio_X509, X509_free)) {
-    return client_ca.Unusable("it holds no PEM certificate");
-  }
-  return TlsFiles{cert.text, key.text, client_ca.text,
-                  std::chrono::sys_seconds(std::chrono::seconds(timegm(&expiry)))};
+  HINGEROT_RETURN_IF_ERROR(CheckStrength(cert, chain));
+  if (!client_ca.path.empty()) HINGEROT_RETURN_IF_ERROR(ParseCertificates(client_ca).status());
+  return files;
 }
 
 std::string CallerOfCertificate(const std::string& pem) {
   if (pem.empty()) return "";
   const absl::Cleanup forget_errors = [] { ERR_clear_error(); };
-  const auto cert = ParsePem(pem, PEM_read_bio_X509, X509_free);
+  const Certificate cert = NextCertificate(Open(pem));
   const Bio name(BIO_new(BIO_s_mem()), BIO_free);
   if (!cert || !name) return "";
   const X509_NAME* subject = X509_get_subject_name(cert.get());

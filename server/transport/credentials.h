@@ -25,11 +25,13 @@ struct SecretFile {
 struct TlsFiles {
   std::string cert_chain;
   std::string key;
-  std::string client_ca;                 // Empty unless clients must show a certificate.
-  std::chrono::sys_seconds expiry = {};  // Of the first certificate in the chain.
+  std::string client_ca;  // Empty unless clients must show a certificate.
+  // When the first certificate in the chain is valid.
+  std::chrono::sys_seconds start = {};
+  std::chrono::sys_seconds expiry = {};
 };
 
-// Checks that the files parse, and that the key belongs to the certificate.
+// Checks that the files are whole, that OpenSSL would serve the chain, and that the key is its own.
 absl::StatusOr<TlsFiles> ParseTlsFiles(const SecretFile& cert, const SecretFile& key,
                                        const SecretFile& client_ca);
 

@@ -1,5 +1,6 @@
 #include "server/transport/secrets.h"
 
+#include <algorithm>
 #include <filesystem>
 #include <utility>
 
@@ -17,6 +18,10 @@ absl::Status CheckTogether(const SecretPaths& paths) {
     return absl::InvalidArgumentError("--tls-client-ca needs --tls-cert and --tls-key");
   }
   return absl::OkStatus();
+}
+
+std::chrono::sys_seconds Now() {
+  return std::chrono::floor<std::chrono::seconds>(std::chrono::system_clock::now());
 }
 
 }  // namespace
@@ -43,7 +48,7 @@ absl::Status Secrets::Load(const SecretPaths& paths) {
       group.rereadable.push_back(i);
       group.tried.push_back(file.text);
     }
-    HINGEROT_RETURN_IF_ERROR((this->*group.adopt)(group.files));
+    HINGEROT_RETURN_IF_ERROR((this->*group.adopt)(group));
   }
   return absl::OkStatus();
 }
@@ -60,9 +65,11 @@ std::vector<Reloaded> Secrets::Reload(bool forced) {
       status.Update(read);
     }
     const bool settled = std::exchange(group.seen, found) == found;
-    if (found.empty() || !(forced || (settled && found != group.tried))) continue;
+    const bool due = found != group.tried || (group.try_again && *group.try_again <= Now());
+    if (found.empty() || !(forced || (settled && due))) continue;
+    group.try_again.reset();
     group.tried = std::move(found);
-    outcomes.push_back({group.name, status.ok() ? (this->*group.adopt)(group.files) : status});
+    outcomes.push_back({group.name, status.ok() ? (this->*group.adopt)(group) : status});
   }
   return outcomes;
 }
@@ -77,19 +84,24 @@ std::shared_ptr<const Tokens> Secrets::tokens() const {
   return tokens_;
 }
 
-absl::Status Secrets::AdoptTls(const std::vector<SecretFile>& files) {
+absl::Status Secrets::AdoptTls(Group& group) {
+  const std::vector<SecretFile>& files = group.files;
   HINGEROT_ASSIGN_OR_RETURN(TlsFiles parsed, ParseTlsFiles(files[0], files[1], files[2]));
-  const auto now = std::chrono::floor<std::chrono::seconds>(std::chrono::system_clock::now());
+  const std::chrono::sys_seconds now = Now();
   const std::lock_guard lock(mutex_);
-  if (tls_ && tls_->expiry > now && parsed.expiry <= now) {
-    return files[0].Unusable("it has expired");
+  if (tls_ && tls_->start <= now && now < tls_->expiry) {
+    if (parsed.expiry <= now) return files[0].Unusable("it has expired");
+    if (parsed.start > now) {
+      group.try_again = std::min(parsed.start, tls_->expiry);
+      return files[0].Unusable("it is not valid yet, and will be used once it is");
+    }
   }
   tls_ = std::make_shared<TlsFiles>(std::move(parsed));
   return absl::OkStatus();
 }
 
-absl::Status Secrets::AdoptTokens(const std::vector<SecretFile>& files) {
-  HINGEROT_ASSIGN_OR_RETURN(Tokens parsed, Tokens::Parse(files[0]));
+absl::Status Secrets::AdoptTokens(Group& group) {
+  HINGEROT_ASSIGN_OR_RETURN(Tokens parsed, Tokens::Parse(group.files[0]));
   const std::lock_guard lock(mutex_);
   tokens_ = std::make_shared<Tokens>(std::move(parsed));
   return absl::OkStatus();

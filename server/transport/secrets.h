@@ -1,8 +1,10 @@
 // The certificates and tokens in force, which follow their files.
 #pragma once
 
+#include <chrono>
 #include <memory>
 #include <mutex>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -28,7 +30,8 @@ class Secrets {
 
   // Reads them again, but for pipes and the like. The TLS files change together, and apart from the
   // tokens; where the new ones are unusable, the old ones stay. Unless `forced`, it acts only on a
-  // change that the call before saw too, since a file may be half written.
+  // change that the call before saw too, since a file may be half written. A certificate that
+  // came before its time is taken up by the first call after that time.
   std::vector<Reloaded> Reload(bool forced);
 
   // Null if there are none. A reload gives another pointer.
@@ -40,15 +43,16 @@ class Secrets {
   struct Group {
     const char* name;
     std::vector<SecretFile> files;
-    absl::Status (Secrets::*adopt)(const std::vector<SecretFile>&);
+    absl::Status (Secrets::*adopt)(Group&);
     std::vector<size_t> rereadable = {};  // Places in `files`.
     // Their texts, or why they could not be read: at the last look, and when last acted on.
     std::vector<std::string> seen = {};
     std::vector<std::string> tried = {};
+    std::optional<std::chrono::sys_seconds> try_again = {};
   };
 
-  absl::Status AdoptTls(const std::vector<SecretFile>& files);
-  absl::Status AdoptTokens(const std::vector<SecretFile>& files);
+  absl::Status AdoptTls(Group& group);
+  absl::Status AdoptTokens(Group& group);
 
   std::mutex groups_mutex_;  // Held while files are read, so calls never wait for it.
   std::vector<Group> groups_;

@@ -4,6 +4,7 @@ import shutil
 import signal
 import ssl
 import subprocess
+import time
 
 import grpc
 import pytest
@@ -98,6 +99,44 @@ def test_the_old_secrets_stay_if_the_new_are_bad(mount, cert, key, token, causes
         for cause in causes:
             server.wait_for_log(f"warning cannot reload.*{cause}")
         mount.client(server, "server").check_small_call(metadata=bearer("old"))
+
+
+def test_a_certificate_that_comes_early_waits_for_its_time(mount, tmp_path):
+    (tmp_path / "issued").touch()
+    (tmp_path / "ca.cnf").write_text(
+        "[ca]\ndefault_ca=ca\ndatabase=issued\nnew_certs_dir=.\nrand_serial=yes\n"
+        "default_md=sha256\ncopy_extensions=copy\npolicy=policy\n[policy]\ncommonName=supplied\n")
+    with Server(*mount.flags) as server:
+        start = time.strftime("%Y%m%d%H%M%SZ", time.gmtime(time.time() + 5))
+        subprocess.run(["openssl", "ca", "-batch", "-config", "ca.cnf", "-selfsign", "-days", "9",
+                        "-startdate", start, "-keyfile", mount.keys / "stranger.key",
+                        "-in", mount.keys / "stranger.csr", "-out", mount.keys / "early.pem"],
+                       cwd=tmp_path, check=True, capture_output=True)
+        mount.put("early", "stranger", "old")
+        server.process.send_signal(signal.SIGHUP)
+        server.wait_for_log("warning cannot reload.*not valid yet")
+        assert mount.client(server, "server").health() == "SERVING"
+        server.wait_for_log("reloaded the certificates")
+        assert mount.client(server, "early").health() == "SERVING"
+    assert server.log().count("cannot reload") == 1
+
+
+@pytest.mark.parametrize("flag", ["--tls-cert", "--tls-client-ca"])
+def test_a_file_of_certificates_must_be_whole(keys, tmp_path, flag):
+    both = (keys / "server.pem").read_text() + (keys / "client.pem").read_text()
+    bundle = tmp_path / "bundle.pem"
+    bundle.write_text(f"# A comment\n{both}\n{(keys / 'server.key').read_text()}", newline="\r\n")
+    with Server(*tls_flags(keys), flag, bundle) as server:
+        assert tls_client(server, keys, "client").health() == "SERVING"
+    bundle.write_text(both[:-100])
+    assert_refused(run(*tls_flags(keys), flag, bundle), 1, "bundle.pem", "number 2", "cut short")
+
+
+def test_a_key_that_is_too_short_to_serve_is_named(tmp_path):
+    subprocess.run(["openssl", "req", "-x509", "-newkey", "rsa:512", "-nodes", "-subj", "/CN=weak",
+                    "-keyout", "server.key", "-out", "server.pem"],
+                   cwd=tmp_path, check=True, capture_output=True)
+    assert_refused(run(*tls_flags(tmp_path)), 1, "server.pem", "key too small")
 
 
 def test_a_new_authority_decides_which_clients_connect(keys, tmp_path):
