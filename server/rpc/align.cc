@@ -33,10 +33,7 @@ std::string PixelType(const v1::Image& image) {
 }
 
 absl::StatusOr<Score> ReadScore(v1::Score score) {
-  if (!v1::Score_IsValid(score)) {
-    return InField("score",
-                   absl::InvalidArgumentError(absl::StrCat(score, " is not a known value")));
-  }
+  if (!v1::Score_IsValid(score)) return UnknownValue("score", score);
   if (score == v1::SCORE_CORRELATION) return Score::kCorrelation;
   return score == v1::SCORE_DIFFERING_PIXELS ? Score::kDifferingPixels : Score::kSquaredDifference;
 }

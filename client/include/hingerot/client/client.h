@@ -71,7 +71,8 @@ class Client {
                                             const CallOptions& options = {}) const;
 
   // `on_progress`, unless empty, runs on the calling thread with the part done, from 0 to 1. A
-  // retry takes it back to 0.
+  // retry takes it back to 0. A server of version 0.1 ignores `search_centers`, which the result
+  // shows in `centers_searched`.
   absl::StatusOr<v1::AlignResult> Align(v1::AlignRequest request,
                                         const std::function<void(double)>& on_progress = {},
                                         const CallOptions& options = {}) const;
