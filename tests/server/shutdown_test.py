@@ -77,14 +77,6 @@ def test_a_drain_holds_no_call_past_its_deadline():
         server.check_small_call(timeout=0.45)
 
 
-def test_a_short_grace_period_still_waits_for_a_clients_next_call():
-    with Server("--grace-seconds", 3) as server:
-        server.check_small_call()
-        server.process.send_signal(signal.SIGTERM)
-        time.sleep(0.9)
-        server.check_small_call()
-
-
 def balanced(replicas, **options):
     """A client that has used each of the replicas."""
     client = Client("ipv4:" + ",".join(replica.address for replica in replicas),
@@ -119,6 +111,16 @@ def test_no_call_of_a_stock_round_robin_client_fails(streaming, callers, pause):
         list(calls)
         client.channel.close()
     assert "method=Rotate code=OK" in leaving.log().partition("draining")[2]
+
+
+def test_a_short_grace_period_still_waits_for_a_clients_next_call():
+    with Server("--grace-seconds", 3) as leaving, Server() as staying:
+        client = Client(f"ipv4:{leaving.address},{staying.address}")  # It prefers the first.
+        client.check_small_call()
+        leaving.process.send_signal(signal.SIGTERM)
+        time.sleep(0.9)
+        client.check_small_call()
+        client.channel.close()
 
 
 def test_the_documented_service_config_follows_health_and_retries():

@@ -10,6 +10,8 @@ import pytest
 from harness import (MIB, PATIENCE, SERVICE, Client, Code, RawCall, Server, bearer, endless_sweep,
                      eventually, failure, pb, tls_client, tls_flags)
 
+STALLING = "--stall-seconds", 1, "--metrics-listen", "127.0.0.1:0"
+
 
 def test_the_stream_limit_refuses_until_a_stream_ends():
     with Server("--max-streams", 3) as server:
@@ -85,15 +87,27 @@ def test_slow_but_steady_readers_are_not_cut():
         stock.channel.close()
 
 
+def wait_for_a_stall(server):
+    def sent():
+        return server.metrics()['frames_total{method="StreamFrames"}']
+
+    def is_quiet():
+        before = sent()
+        time.sleep(1.2)
+        return sent() == before
+
+    eventually(is_quiet)
+
+
 @pytest.mark.parametrize("limit, count", [(("--max-streams", 2), 2), (("--call-memory", "16M"), 3)])
 def test_a_quiet_reader_keeps_no_call_out_once_it_has_stalled(limit, count):
     """Each holds 5 MiB, and has a leeway of over a minute."""
     request = endless_sweep(8).SerializeToString()
-    with Server("--stall-seconds", 1, *limit) as server, ExitStack() as readers:
+    with Server(*STALLING, *limit) as server, ExitStack() as readers:
         for _ in range(count):
             readers.enter_context(RawCall(server, "StreamFrames", request))
         server.wait_for_streams(count)
-        time.sleep(2)
+        wait_for_a_stall(server)
         assert server.info().open_streams == count
         server.check_small_call()
         server.wait_for_log("method=StreamFrames code=DEADLINE_EXCEEDED")
@@ -102,13 +116,13 @@ def test_a_quiet_reader_keeps_no_call_out_once_it_has_stalled(limit, count):
 
 def test_a_caller_at_its_share_cuts_only_its_own_quiet_reader(keys):
     one, two = bearer("s3cret-one"), bearer("s3cret-two")
-    with Server("--stall-seconds", 1, "--max-streams-per-caller", 1,
-                "--token-file", keys / "tokens") as server:
+    shares = "--max-streams-per-caller", 1, "--token-file", keys / "tokens"
+    with Server(*STALLING, *shares) as server:
         streams = []
         for token in one, two:
             streams.append(server.start("StreamFrames", endless_sweep(8), metadata=token))
             next(streams[-1])
-            time.sleep(1.5)
+            wait_for_a_stall(server)
         server.check_small_call(metadata=two)
         cut = server.wait_for_log(r"code=DEADLINE_EXCEEDED.* caller=(\S+)")[1]
         assert cut == server.wait_for_log(r"method=Rotate.* caller=(\S+)")[1]
