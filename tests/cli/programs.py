@@ -86,10 +86,13 @@ class Hingerot:
 
     def peak_bytes(self, line):
         """Expects success. Returns the most memory that the program held."""
-        with self.start(line) as process:
-            _, status, usage = os.wait4(process.pid, 0)
-            assert status == 0, process.stderr.read()
-        return usage.ru_maxrss * 1024
+        # Linux counts a parent's peak as its child's too, so a small parent has to start it.
+        # AddressSanitizer would hold on to freed memory.
+        variables = environment(self.variables | {"ASAN_OPTIONS": "quarantine_size_mb=0"})
+        done = subprocess.run(["time", "--format=%M", BIN / "hingerot", *line.split()],
+                              env=variables, stderr=subprocess.PIPE, timeout=PATIENCE)
+        assert done.returncode == 0, done.stderr
+        return int(done.stderr.split()[-1]) * 1024
 
     def turn(self, array, options):
         np.save("in.npy", array)
