@@ -16,8 +16,10 @@ if(HINGEROT_BUILD_TESTS)
   function(hingerot_add_test name)
     cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;LIBRARIES")
     add_executable(${name} ${arg_SOURCES})
-    # Test bodies gain nothing from -O2, which doubles their compile time.
-    target_compile_options(${name} PRIVATE -O0)
+    # -O2 doubles the compile time of test bodies, and pays that back only under an emulator.
+    if(NOT CMAKE_CROSSCOMPILING_EMULATOR)
+      target_compile_options(${name} PRIVATE -O0)
+    endif()
     target_link_libraries(${name} PRIVATE ${arg_LIBRARIES} GTest::gtest_main)
     add_test(NAME ${name} COMMAND ${name})
     set_tests_properties(${name} PROPERTIES ENVIRONMENT "${test_environment}" TIMEOUT 900)
