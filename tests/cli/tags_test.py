@@ -117,6 +117,16 @@ def test_iptc_goes_wherever_it_can(hingerot):
     hingerot("rotate d.jpg -o e.ppm --angle 0", note="dropped: XMP and IPTC")
 
 
+@pytest.mark.parametrize("encoding", ["utf-8", "latin-1"])
+def test_a_comment_keeps_its_accents(hingerot, encoding):
+    comment = "Zoë".encode(encoding)
+    Path("a.pgm").write_bytes(b"P5\n# " + comment + b"\n1 1\n255\n\0")
+    hingerot("rotate a.pgm -o b.png --angle 90")
+    assert Image.open("b.png").text == {"Comment": "Zoë"}
+    hingerot("rotate b.png -o c.gif --angle 90")
+    assert Image.open("c.gif").info["comment"] == comment
+
+
 def test_png_chunks(hingerot):
     text = PngImagePlugin.PngInfo()
     text.add_text("Author", "Example")
@@ -133,6 +143,14 @@ def test_png_chunks(hingerot):
     hingerot.fails(1, "--strip", "rotate in.png -o in.png --angle 30")
     hingerot("rotate in.png -o in.png --angle 30 --strip", note="oFFs")
     assert Image.open("in.png").text == {} and b"cICP" not in Path("in.png").read_bytes()
+
+
+@pytest.mark.parametrize("offset, note", [(0, None), (5, "offset")])
+def test_a_tiff_loses_its_offset_on_the_page(hingerot, offset, note):
+    tifffile.imwrite("in.tif", noise(4, 6), extratags=[(286, "2I", 1, (offset, 72)),
+                                                       (287, "2I", 1, (0, 72))])
+    hingerot("rotate in.tif -o in.tif --angle 30", note=note)
+    assert not {286, 287} & set(Image.open("in.tif").tag_v2)
 
 
 def test_a_fax_stays_group_4(hingerot):

@@ -86,6 +86,31 @@ absl::Status TurnPixels(std::string& tag, const Turn& turn,
   return absl::OkStatus();
 }
 
+// OME names the file of each plane, even if that is its own. Bio-Formats goes by the name, and so
+// would show the planes of the input. A plane with no name is in the file itself.
+std::string WithoutOwnName(std::string_view xml, Notes& notes) {
+  std::optional<std::string_view> own = FindValue(xml, "UUID");
+  std::string text;
+  size_t kept = 0;
+  for (size_t at = 0; (at = xml.find("UUID FileName", at + 1)) != kNone;) {
+    const size_t value = xml.find('>', at);
+    const size_t closer = xml.find('<', value);
+    const size_t end = xml.find('>', closer);
+    const size_t start = xml.rfind('<', at);
+    if (end == kNone || start == kNone || start < kept || xml[value - 1] == '/') break;
+    const std::string_view id = Trim(xml.substr(value + 1, closer - value - 1));
+    if (!own) own = id;  // A file need not state its own.
+    if (id != own) {
+      notes.Add("the OME description names other files; turn them all alike, and keep their names");
+      return std::string(xml);
+    }
+    text += xml.substr(kept, start - kept);
+    kept = end + 1;
+    at = end;
+  }
+  return text.append(xml.substr(kept));
+}
+
 absl::StatusOr<std::string> TurnOme(std::string_view xml, const Origin& origin, const Turn& turn,
                                     const PictureInfo& turned, Notes& notes) {
   if (origin.channels != turned.channels) return "";
@@ -102,7 +127,7 @@ absl::StatusOr<std::string> TurnOme(std::string_view xml, const Origin& origin, 
     HINGEROT_RETURN_IF_ERROR(TurnPixels(tag, turn, canvases, notes));
     text += tag;
   }
-  return text.append(xml);
+  return WithoutOwnName(text.append(xml), notes);
 }
 
 }  // namespace

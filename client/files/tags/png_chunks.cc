@@ -12,6 +12,7 @@
 #include "client/files/tags/exif.h"
 #include "client/files/tags/photoshop.h"
 #include "client/files/tags/xmp.h"
+#include "core/support/utf8.h"
 
 namespace hingerot::files {
 namespace {
@@ -19,7 +20,9 @@ namespace {
 using namespace std::string_view_literals;
 
 constexpr std::string_view kXmpKey = "XML:com.adobe.xmp";
+// The first holds Latin-1, and the second UTF-8.
 constexpr std::string_view kComment = "tEXtComment\0"sv;
+constexpr std::string_view kUtf8Comment = "iTXtComment\0\0\0\0\0"sv;
 // ImageMagick, GIMP and ExifTool keep other formats' tags under such keys, in hexadecimal.
 constexpr std::string_view kRawKey = "Raw profile type ";
 constexpr size_t kMaxTextBytes = size_t{16} << 20;
@@ -147,8 +150,9 @@ int ImportChunk(std::string_view chunk, Metadata& m, Notes& notes) {
   const bool stays_true = absl::ascii_islower(type[3])
                               ? !IsAmong(type, "oFFs vpAg caNv orNT npTc")
                               : IsAmong(type, "cICP mDCV cLLI sBIT bKGD tIME sPLT pCAL");
-  if (chunk.starts_with(kComment)) {
-    m.tags.comments.emplace_back(chunk.substr(kComment.size()));
+  const std::string_view comment = type == "iTXt" ? kUtf8Comment : kComment;
+  if (chunk.starts_with(comment)) {
+    m.tags.comments.emplace_back(chunk.substr(comment.size()));
   } else if (stays_true) {
     m.tags.png_chunks.emplace_back(chunk);
   } else {
@@ -174,7 +178,9 @@ void RefreshChunks(PictureInfo& info, Notes& notes) {
 std::vector<std::string> ExportChunks(const Tags& tags) {
   std::vector<std::string> chunks = tags.png_chunks;
   for (const std::string& comment : tags.comments) {
-    chunks.push_back(Cat(kComment, comment.substr(0, comment.find('\0'))));
+    const std::string text = comment.substr(0, comment.find('\0'));
+    const bool is_utf8 = !std::ranges::all_of(text, absl::ascii_isascii) && support::IsUtf8(text);
+    chunks.push_back(Cat(is_utf8 ? kUtf8Comment : kComment, text));
   }
   if (!tags.exif.empty()) chunks.push_back("eXIf" + tags.exif);
   if (!tags.xmp.empty()) chunks.push_back(Cat("iTXt", kXmpKey, "\0\0\0\0\0"sv, tags.xmp));

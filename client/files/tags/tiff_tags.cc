@@ -117,6 +117,8 @@ void ImportTiffTags(Directory directory, bool big_endian, Metadata& m, Notes& no
       ImportResources(field.bytes, m.tags, notes);
     } else if (tag == kNoDataTag) {
       m.no_data = field.text();
+    } else if (tag == TIFFTAG_XPOSITION || tag == TIFFTAG_YPOSITION) {
+      if (field.number() != 0) notes.Add("the picture's offset on its page is dropped");
     } else if (IsBoundToFile(tag, field)) {
       dropped.push_back(Cat(tag));
     } else {
