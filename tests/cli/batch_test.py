@@ -92,6 +92,15 @@ def test_names_count_from_the_folder_first(hingerot):
     assert_array_equal(Image.open("out/sub/a.png"), np.rot90(PICTURE, 2))
 
 
+def test_a_header_is_no_name(hingerot):
+    save("in/image.png")
+    Path("t.csv").write_text("image,angle\nimage,90\n")
+    hingerot(TABLE)
+    assert_array_equal(Image.open("out/image.png"), np.rot90(PICTURE))
+    Path("t.csv").write_text("image,angle\n")
+    hingerot.fails(1, "no row names an input", TABLE)
+
+
 def test_numbers_as_names(hingerot):
     save("in/90.png", "in/180.png")
     Path("t.csv").write_text("angle,id\n180,90\n90,180\n")

@@ -249,14 +249,21 @@ absl::StatusOr<AngleTable> ParseAngleTable(std::string_view bytes,
       sheet = std::move(trial);
     }
   }
-  if (sheet.score == 0) {
-    return absl::InvalidArgumentError(
-        "no row names an input; expected rows of a file and its angle, such as a.png,30");
-  }
-  const auto meant = [&](const Row& row) { return names.Find(row.at(sheet.name_column)).paths; };
+
+  const auto meant = [&](const Row& row) {
+    const Names::Match match = names.Find(row.at(sheet.name_column));
+    // The header image,angle does not name image.png.
+    const bool is_header = !match.has_extension && std::ranges::any_of(row.cells, AngleRank) &&
+                           std::ranges::none_of(row.cells, LooksNumeric);
+    return is_header ? nullptr : match.paths;
+  };
   std::vector<const Row*> named;
   for (const Row& row : sheet.rows) {
     if (meant(row) != nullptr) named.push_back(&row);
+  }
+  if (named.empty()) {
+    return absl::InvalidArgumentError(
+        "no row names an input; expected rows of a file and its angle, such as a.png,30");
   }
   const Row header = FindHeader(sheet, named[0] - sheet.rows.data());
   HINGEROT_ASSIGN_OR_RETURN(const size_t column, FindAngleColumn(sheet, header, named));
