@@ -105,13 +105,13 @@ Plot::Plot(std::string_view title, Axis x, Axis y)
   surface_.Text(kGap, kTop - Surface::kTextHeight - kGap, y_.label);
 }
 
-void Plot::Bar(double from_x, double to_x, double y, Color color) {
+void Plot::Bar(double from_x, double to_x, double y) {
   if (!std::isfinite(from_x + to_x + y)) return;
   const int column = Column(from_x);
-  surface_.Fill(column, Row(y), std::max(Column(to_x) - column, 1), kBottom - Row(y), color);
+  surface_.Fill(column, Row(y), std::max(Column(to_x) - column, 1), kBottom - Row(y), Color::kBlue);
 }
 
-void Plot::Line(const std::vector<PlotPoint>& points, Color color) {
+void Plot::Line(const std::vector<PlotPoint>& points) {
   std::optional<PlotPoint> previous;
   for (const PlotPoint& point : points) {
     if (!std::isfinite(point.x + point.y)) {
@@ -125,7 +125,8 @@ void Plot::Line(const std::vector<PlotPoint>& points, Color color) {
     const int down = Row(point.y) - row;
     const int steps = std::max({std::abs(across), std::abs(down), 1});
     for (int i = 0; i <= steps; ++i) {
-      surface_.Fill(column + across * i / steps - 1, row + down * i / steps - 1, 2, 2, color);
+      surface_.Fill(column + across * i / steps - 1, row + down * i / steps - 1, 2, 2,
+                    Color::kBlue);
     }
   }
 }

@@ -2,7 +2,7 @@
 //
 //   Plot plot("Score against angle", {"degrees", 0, 360, /*is_degrees=*/true}, {"score", lo, hi});
 //   plot.Line(points);
-//   plot.Mark(best, "33.2");
+//   plot.Mark(best, "33.2", Color::kOrange);
 //   return plot.Write(path);
 #pragma once
 
@@ -36,10 +36,10 @@ class Plot {
   Plot(std::string_view title, Axis x, Axis y);
 
   // From the bottom of the chart up to `y`, between two values of x.
-  void Bar(double from_x, double to_x, double y, Color color = Color::kBlue);
-  void Line(const std::vector<PlotPoint>& points, Color color = Color::kBlue);
+  void Bar(double from_x, double to_x, double y);
+  void Line(const std::vector<PlotPoint>& points);
   // A dot with a label beside it.
-  void Mark(PlotPoint point, std::string_view label, Color color = Color::kOrange);
+  void Mark(PlotPoint point, std::string_view label, Color color);
 
   // See Surface::Write and Surface::CheckFormat.
   absl::Status Write(const std::string& path) const { return surface_.Write(path); }

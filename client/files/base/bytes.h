@@ -42,7 +42,7 @@ inline void AppendBigEndian(std::string& to, uint32_t value, int bytes = 4) {
   while (bytes-- > 0) to.push_back(static_cast<char>(value >> (8 * bytes)));
 }
 
-// Packs one-byte samples of 1, 2 or 4 bits, the first into the highest bits.
+// Packs samples of up to 16 bits, the first into the highest bits. Those of over 8 take two bytes.
 void PackBits(const uint8_t* samples, size_t count, int bits, uint8_t* packed);
 
 // Reverses the bytes of each sample.

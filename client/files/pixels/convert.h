@@ -21,7 +21,6 @@ class Conversion {
   // To the nearest kind that a format can hold.
   static absl::StatusOr<Conversion> For(const PictureInfo& from, const Abilities& format);
 
-  const PictureInfo& from() const { return from_; }
   const PictureInfo& to() const { return to_; }
   const Notes& notes() const { return notes_; }
 
