@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import tifffile
 from numpy.testing import assert_array_equal
 from PIL import Image, ImageDraw
 
@@ -171,9 +172,8 @@ def test_a_stack_is_not_replaced_with_one_page(hingerot):
     page = Image.fromarray(noise(21, 21))
     page.save("stack.tif", save_all=True, append_images=[page])
     before = Path("stack.tif").read_bytes()
-    for option in ["-o", "--plot"]:
-        status, _, err = hingerot.run(f"align stack.tif stack.tif {option} ./stack.tif")
-        assert status == 1 and "write to another name" in err
+    status, _, err = hingerot.run("align stack.tif stack.tif -o ./stack.tif")
+    assert status == 1 and "write to another name" in err
     assert Path("stack.tif").read_bytes() == before
 
 
@@ -199,6 +199,27 @@ def test_refusals(hingerot):
         (2, "one file", "odd.npy odd.npy --plot p.png -o ./p.png"),
     ]:
         hingerot.fails(status, cause, "align " + line)
+
+
+def test_the_picture_turned_back_keeps_its_no_data_value_and_resolution(hingerot):
+    heights = noise(31, 31).astype(np.int16)
+    tifffile.imwrite("a.tif", heights, resolution=(2, 1), extratags=[(42113, "s", 0, "-9999")])
+    hingerot("rotate a.tif -o b.tif --angle 90 --size 21x21")
+    align(hingerot, "a.tif b.tif -o back.tif")
+    assert_array_equal(tifffile.imread("back.tif"),
+                       np.pad(heights[5:-5, 5:-5], 5, constant_values=-9999))
+    assert Image.open("back.tif").info["dpi"] == (2, 1)
+    hingerot("rotate a.tif -o b.tif --angle 30 --size 21x21", note="not square")
+    hingerot("align a.tif b.tif -o back.tif", note="not square")
+    assert 0 not in tifffile.imread("back.tif")
+
+
+def test_an_input_is_not_replaced_with_less(hingerot):
+    Image.fromarray(noise(9, 9)).save("a.png")
+    tifffile.imwrite("map.tif", noise(9, 9), extratags=[(33550, "d", 3, (1, 1, 0))])
+    hingerot.fails(2, "--plot names an input", "align a.png map.tif --plot ./a.png")
+    hingerot.fails(1, "less than it holds (the georeference", "align a.png map.tif -o map.tif")
+    align(hingerot, "map.tif a.png -o a.png")
 
 
 def test_work_limit_and_deadline():

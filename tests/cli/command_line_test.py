@@ -62,6 +62,7 @@ def test_angles_as_people_type_them(hingerot, typed, meant):
     (ROTATE + "--angle 3 --interpolation", '"--interpolation" (see'),
     (ROTATE + "--angle 3 --size 4x4 --canvas same", "not both"),
     (ROTATE + "--angle 3 --size 0x4", "--size: "),
+    (ROTATE + "--angle 3 --size 65536x4", "--size: the limit is 65535"),
     ("info --server 127.0.0.1:", "no port"),
     (ROTATE + "--angle 3 --angle 4", "--angle takes exactly one value"),
     (ROTATE + "--angle 0.5rad", "--angle: "),

@@ -57,6 +57,21 @@ def test_an_ome_stack_swaps_its_scales(hingerot):
     hingerot("rotate -o out.tif --angle 30", CASES / "stack.ome.tif", note="not square")
 
 
+@pytest.mark.parametrize("second, note", [("own", None), ("other", "names other files")])
+def test_an_ome_file_does_not_point_to_its_input(hingerot, second, note):
+    planes = "".join(
+        f'<TiffData FirstZ="{z}" IFD="{z}"><UUID FileName="{name}.ome.tif">urn:uuid:{name}</UUID>'
+        "</TiffData>" for z, name in enumerate(["own", second]))
+    tifffile.imwrite("own.ome.tif", STACK[:2], metadata=None, description=(
+        '<OME UUID="urn:uuid:own"><Image><Pixels DimensionOrder="XYZCT" Type="uint16" SizeX="10" '
+        f'SizeY="6" SizeZ="2" SizeC="1" SizeT="1">{planes}</Pixels></Image></OME>'))
+    hingerot("rotate own.ome.tif -o out.ome.tif --angle 90", note=note)
+    with tifffile.TiffFile("out.ome.tif") as ours:
+        expected = planes if note else '<TiffData FirstZ="0" IFD="0"></TiffData><TiffData FirstZ'
+        assert expected in ours.ome_metadata and ("FileName" in ours.ome_metadata) == bool(note)
+        assert_array_equal([page.asarray() for page in ours.pages], quarter(STACK[:2]))
+
+
 def test_an_ome_file_of_several_sizes(hingerot):
     series = [noise(2, 6, 10), noise(5, 7, 9)]
     with tifffile.TiffWriter("in.ome.tif") as file:
@@ -179,6 +194,16 @@ def test_an_input_is_not_replaced_with_less(hingerot):
         hingerot.fails(1, "less than it holds", line)
     hingerot("rotate stack.tif -o stack.tif --angle 90 --pages first")
     assert_array_equal(tifffile.imread("stack.tif"), quarter(STACK[0]))
+
+
+def test_the_second_layer_does_not_replace_the_input(hingerot):
+    shutil.copyfile(CASES / "stack.tif", "in.tif")
+    hingerot.fails(2, "names the input", "rotate in.tif -o b.tif --angle 90 --second-layer in.tif")
+
+
+def test_a_name_is_a_pattern_only_with_pages_all(hingerot):
+    hingerot("rotate -o my%20draft.tif --angle 90", CASES / "stack.tif")
+    assert_array_equal(tifffile.imread("my%20draft.tif"), quarter(STACK))
 
 
 def test_a_cut_off_stack_is_refused(hingerot):

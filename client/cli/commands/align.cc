@@ -10,11 +10,12 @@
 #include "client/cli/options/paths.h"
 #include "client/cli/plot/surface.h"
 #include "client/cli/service/images.h"
-#include "client/cli/service/results.h"
 #include "client/cli/terminal/errors.h"
 #include "client/cli/terminal/notes.h"
 #include "client/cli/terminal/progress_bar.h"
+#include "client/files/pixels/fill.h"
 #include "client/files/tags/tags.h"
+#include "client/files/write.h"
 #include "hingerot/core/errors.h"
 #include "hingerot/core/status_macros.h"
 
@@ -166,9 +167,7 @@ class AlignCommand final : public Command {
     HINGEROT_RETURN_IF_ERROR(CheckOptions());
     HINGEROT_ASSIGN_OR_RETURN(const NamedPicture fixed, ReadInput(fixed_));
     HINGEROT_ASSIGN_OR_RETURN(NamedPicture turned, ReadInput(turned_));
-    if (!output_.empty()) {
-      HINGEROT_RETURN_IF_ERROR(files::CheckWritable(output_, turned.picture.info).status());
-    }
+    if (!output_.empty()) HINGEROT_RETURN_IF_ERROR(CheckOutput(turned));
     HINGEROT_ASSIGN_OR_RETURN(v1::AlignRequest request, MakeRequest(fixed, turned));
     HINGEROT_ASSIGN_OR_RETURN(const v1::AlignResult result, Search(std::move(request), session));
     if (result.peaks().empty()) return NoAnswer(result);
@@ -195,18 +194,34 @@ class AlignCommand final : public Command {
     if (!plot_.empty() && !output_.empty() && Resolve(plot_) == Resolve(output_)) {
       return UsageError("--plot and -o name one file");
     }
+    for (const std::string& input : {fixed_, turned_, mask_}) {
+      if (!plot_.empty() && !input.empty() && Resolve(plot_) == Resolve(input)) {
+        return UsageError("--plot names an input, which it would replace");
+      }
+    }
     return absl::OkStatus();
   }
 
   absl::StatusOr<NamedPicture> ReadInput(const std::string& path) const {
     HINGEROT_ASSIGN_OR_RETURN(NamedPicture input, NamedPicture::Read(path));
-    for (const std::string& output : {plot_, output_}) {
-      if (input.has_more_pages && !output.empty() && Resolve(output) == Resolve(path)) {
-        return absl::FailedPreconditionError(
-            output + " has several pages, and would be replaced with one; write to another name");
-      }
-    }
+    HINGEROT_RETURN_IF_ERROR(CheckReplacement(path, input.notes));
     return input;
+  }
+
+  absl::Status CheckOutput(const NamedPicture& turned) const {
+    files::PictureInfo info = turned.picture.info;
+    HINGEROT_ASSIGN_OR_RETURN(files::Notes lost, files::CheckWritable(output_, info));
+    files::ForgetPlaces(info.metadata, lost);
+    return CheckReplacement(turned_, lost);
+  }
+
+  absl::Status CheckReplacement(const std::string& input, const files::Notes& lost) const {
+    if (output_.empty() || Resolve(output_) != Resolve(input)) return absl::OkStatus();
+    for (const auto& [text, loss] : lost) {
+      if (loss == files::Loss::kNone || loss == files::Loss::kFidelity) continue;
+      return ReplacementError(output_, text);
+    }
+    return absl::OkStatus();
   }
 
   absl::StatusOr<v1::AlignRequest> MakeRequest(const NamedPicture& fixed,
@@ -238,21 +253,24 @@ class AlignCommand final : public Command {
     files::PictureInfo info = turned.info;
     info.width = fixed.width;
     info.height = fixed.height;
-    files::Notes notes;
-    files::TurnTagsEveryWay(info.metadata, notes);
-    PrintNotes(output_, notes);
+    const std::string fill = files::NoDataPixel(info);
     v1::RotateRequest request;
     *request.mutable_image() = ToImage(std::move(turned));
     request.mutable_angle()->set_text(result.peaks(0).inverse_angle());
     *request.mutable_options()->mutable_center() = result.turned_center();
+    request.mutable_options()->set_fill(fill);
     HINGEROT_ASSIGN_OR_RETURN(const client::Client client, session.Connect());
     HINGEROT_ASSIGN_OR_RETURN(const client::Rotated back,
                               client.Rotate(std::move(request), session.call_options()));
     if (back.picture.pixel_bytes() != info.pixel_bytes()) {
       return absl::InternalError("the server sent pixels of another size");
     }
-    return WriteWithNotes(output_, info,
-                          Overlay(back.picture, back.data, info, result.fixed_center()));
+    files::Notes notes;
+    HINGEROT_RETURN_IF_ERROR(files::TurnTags({back.result.degrees()}, info, notes));
+    const std::string pixels = Overlay(back.picture, back.data, info, result.fixed_center(), fill);
+    HINGEROT_RETURN_IF_ERROR(files::WritePicture(output_, info, pixels, {}, &notes));
+    PrintNotes(output_, notes);
+    return absl::OkStatus();
   }
 
   std::string fixed_;

@@ -70,9 +70,7 @@ absl::StatusOr<NamedPicture> NamedPicture::Read(const std::string& path) {
   files::Notes notes;
   HINGEROT_ASSIGN_OR_RETURN(files::Picture picture, files::ReadPicture(path, notes));
   PrintNotes(InputName(path), notes);
-  const auto is_of_pages = [](const files::Note& note) { return note.loss == files::Loss::kPages; };
-  return NamedPicture{InputName(path), std::move(picture),
-                      std::any_of(notes.begin(), notes.end(), is_of_pages)};
+  return NamedPicture{InputName(path), std::move(picture), std::move(notes)};
 }
 
 absl::StatusOr<std::pair<v1::Image, v1::Image>> ComparableImages(const NamedPicture& fixed,
@@ -116,13 +114,15 @@ absl::StatusOr<std::string> MaskBytes(const NamedPicture& mask, const NamedPictu
 }
 
 std::string Overlay(const v1::PictureInfo& info, std::string_view pixels,
-                    const files::PictureInfo& frame, const v1::Center& frame_center) {
+                    const files::PictureInfo& frame, const v1::Center& frame_center,
+                    std::string_view fill) {
   const int64_t left = std::llround(info.center().column() - frame_center.column());
   const int64_t top = std::llround(info.center().row() - frame_center.row());
   const int64_t first = std::max<int64_t>(-left, 0);
   const int64_t end = std::min<int64_t>(frame.width, info.width() - left);
   const size_t bytes = frame.pixel_bytes();
   std::string out(frame.bytes(), '\0');
+  for (size_t at = 0; !fill.empty() && at < out.size(); at += bytes) fill.copy(&out[at], bytes);
   for (int64_t row = 0; row < frame.height && first < end; ++row) {
     if (row + top < 0 || row + top >= info.height()) continue;
     pixels.copy(&out[(row * frame.width + first) * bytes], (end - first) * bytes,

@@ -14,9 +14,9 @@ namespace hingerot::cli {
 struct NamedPicture {
   std::string name;  // For messages.
   files::Picture picture;
-  bool has_more_pages = false;
+  files::Notes notes;  // The decoder's.
 
-  // Prints the decoder's notes.
+  // Prints the notes.
   static absl::StatusOr<NamedPicture> Read(const std::string& path);
 };
 
@@ -30,8 +30,9 @@ absl::StatusOr<std::pair<v1::Image, v1::Image>> ComparableImages(const NamedPict
 absl::StatusOr<std::string> MaskBytes(const NamedPicture& mask, const NamedPicture& turned);
 
 // The cells of a picture that lie under one of the size in `frame`, when their centers meet.
-// Cells that the picture does not reach are zero.
+// Cells that the picture does not reach get the pixel `fill`, or zeros if it is empty.
 std::string Overlay(const v1::PictureInfo& info, std::string_view pixels,
-                    const files::PictureInfo& frame, const v1::Center& frame_center);
+                    const files::PictureInfo& frame, const v1::Center& frame_center,
+                    std::string_view fill);
 
 }  // namespace hingerot::cli

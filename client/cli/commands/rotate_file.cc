@@ -73,7 +73,8 @@ class FileRotator {
 
   absl::Status TurnPictures() {
     files::SinkOptions sink = options_.sink_options(source_);
-    sink.takes_number = !job_.into_folder;
+    // Without --pages all, a name such as my%20draft.tif must mean the same for any input.
+    sink.takes_number = options_.asks_all_pages() && !job_.into_folder;
     HINGEROT_ASSIGN_OR_RETURN(const files::Format* format,
                               files::ChooseFormat(job_.output, sink.write));
     const bool all = options_.TakesAllPages(source_, *format);
@@ -84,7 +85,7 @@ class FileRotator {
     HINGEROT_ASSIGN_OR_RETURN(files::PageReader reader,
                               options_.OpenPages(source_, {.all_pages = whole}));
     const files::Contents& contents = reader.contents();
-    if (!all || (contents.pages == 1 && !(numbered && options_.asks_all_pages()))) {
+    if (!all || (contents.pages == 1 && !numbered)) {
       HINGEROT_ASSIGN_OR_RETURN(const uint64_t page,
                                 options_.ChoosePage(source_, reader, "--pages chooses others"));
       HINGEROT_RETURN_IF_ERROR(sinks_.Open(sink));

@@ -108,6 +108,9 @@ absl::Status PictureOptions::Check(const std::string& output) const {
   if ((output == "-" || second_layer_ == "-") && isatty(STDOUT_FILENO) == 1) {
     return UsageError("standard output is a terminal; send it to a pipe or a file");
   }
+  if (size_ && std::max(size_->width(), size_->height()) > uint32_t{files::kMaxSide}) {
+    return UsageError(absl::StrCat("--size: the limit is ", files::kMaxSide, " pixels a side"));
+  }
   if (size_ && canvas_ != v1::CANVAS_UNSPECIFIED)
     return UsageError("give --size or --canvas, not both");
   const files::Format* format =
@@ -261,6 +264,9 @@ void PictureOptions::NoteOpaqueFill(Source& source, const files::PictureInfo& in
 absl::Status PictureOptions::Approve(const Source& source, const std::string& output,
                                      const files::Notes& lost) const {
   if (output == "-" || !source.file->IsAt(output)) return absl::OkStatus();
+  if (output == second_layer_) {
+    return UsageError("--second-layer names the input, which it would replace");
+  }
   for (const files::Notes* notes : {&source.notes, &lost}) {
     for (const auto& [text, loss] : *notes) {
       const char* option = loss == Loss::kPages  ? ", or give --pages first"
@@ -268,9 +274,7 @@ absl::Status PictureOptions::Approve(const Source& source, const std::string& ou
                                                  : "";
       if (loss == Loss::kValues || (loss == Loss::kPages && !page_) ||
           (loss == Loss::kTags && !strip_)) {
-        return absl::FailedPreconditionError(
-            absl::StrCat(output, " would be replaced with less than it holds (", text,
-                         "); write to another name", option));
+        return ReplacementError(output, text, option);
       }
     }
   }

@@ -5,14 +5,6 @@
 
 namespace hingerot::cli {
 
-absl::Status WriteWithNotes(const std::string& path, const files::PictureInfo& info,
-                            std::string_view pixels, const files::WriteOptions& options) {
-  files::Notes notes;
-  HINGEROT_RETURN_IF_ERROR(files::WritePicture(path, info, pixels, options, &notes));
-  PrintNotes(path, notes);
-  return absl::OkStatus();
-}
-
 void NoteErrorBound(double degrees, files::Notes& notes) {
   if (degrees == 0) return;
   notes.Add(absl::StrFormat("a sum of angles had no exact form; the error bound is %.17g degrees",

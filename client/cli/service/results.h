@@ -10,13 +10,8 @@
 #include "absl/status/status.h"
 #include "client/cli/terminal/notes.h"
 #include "client/files/sinks/sink.h"
-#include "client/files/write.h"
 
 namespace hingerot::cli {
-
-// Writes a picture, after a note on whatever its format cannot hold.
-absl::Status WriteWithNotes(const std::string& path, const files::PictureInfo& info,
-                            std::string_view pixels, const files::WriteOptions& options = {});
 
 // Adds a note unless the bound is 0.
 void NoteErrorBound(double degrees, files::Notes& notes);

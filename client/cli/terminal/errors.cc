@@ -21,6 +21,13 @@ bool IsUsageError(const absl::Status& status) {
   return status.GetPayload(kUsagePayload).has_value();
 }
 
+absl::Status ReplacementError(const std::string& path, const std::string& loss,
+                              const std::string& advice) {
+  return absl::FailedPreconditionError(absl::StrCat(path,
+                                                    " would be replaced with less than it holds (",
+                                                    loss, "); write to another name", advice));
+}
+
 absl::Status About(const std::string& subject, const absl::Status& status) {
   return Reworded(status, absl::StrCat(subject, ": ", status.message()));
 }
