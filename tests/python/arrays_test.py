@@ -94,6 +94,16 @@ def test_takes_buffers_and_array_likes(api):
         assert_same(api.rotate(like, 90), np.rot90(array))
 
 
+@pytest.mark.parametrize("argument", ["array", "angle", "fill"])
+def test_names_a_tensor_that_gives_no_array(argument):
+    class Tensor:
+        def __array__(self, dtype=None, copy=None):
+            raise RuntimeError("it requires grad")
+
+    arguments = {"array": numbered(3, 4), "angle": 10, argument: Tensor()}
+    assert_refused(TypeError, argument, lambda: hingerot.rotate(**arguments))
+
+
 @pytest.mark.parametrize("shape, axes", [((0, 6, 7), (1, 2)), ((6, 7, 0), (0, 1)),
                                          ((2, 0, 6, 7, 3), (2, 3))])
 def test_an_empty_batch_stays_empty(api, shape, axes):

@@ -10,6 +10,7 @@ from typing import Any, NoReturn, SupportsFloat, Union
 import numpy as np
 
 from . import _core
+from ._arrays import plain_array
 from ._errors import invalid, wrong_type
 
 AngleLike = Union[int, float, str, Fraction, Decimal, SupportsFloat]
@@ -68,7 +69,7 @@ def angle_text(angle: Any, argument: str) -> str:
             raise invalid(argument, "it has too many digits", "PAST_LIMIT")
         return f"{above}/{below}"
     if hasattr(angle, "__array__") and not isinstance(angle, np.generic):
-        array = np.asarray(angle)  # A tensor of one number.
+        array = plain_array(angle, argument)  # A tensor of one number.
         if array.ndim == 0 and array.dtype.kind in "iuf":
             return angle_text(array[()], argument)
     raise wrong_type(argument, "a number of degrees, a Fraction or angle text", angle)

@@ -37,11 +37,19 @@ def plain_array(array: Any, argument: str) -> Array:
 def canonical_copy(array: Array, dtype: np.dtype[Any]) -> Array:
     """A C-contiguous copy in which equal values have equal bytes.
 
-    Pillow writes True as 255, and NumPy's own copies leave stale memory between a record's fields.
+    Pillow writes True as 255, and anything may lie between the fields of a record.
     """
     copy = np.zeros(array.shape, dtype)
-    copy[...] = array.view(np.uint8) if dtype.kind == "b" else array
+    assign(copy, array.view(np.uint8) if dtype.kind == "b" else array)
     return copy
+
+
+def assign(target: Array, source: Array) -> None:
+    """Copies values alone. Some versions of NumPy would also copy the gaps between fields."""
+    for name in target.dtype.names or ():
+        assign(target[name], source[name])
+    if target.dtype.names is None:
+        target[...] = source
 
 
 def other_axes(shape: Sequence[int], axes: tuple[int, int]) -> tuple[int, ...]:

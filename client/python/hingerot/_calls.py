@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from . import _core
 from ._align import SCORES, Alignment, Pair, Search, read_pair, read_separation
 from ._angles import AngleLike, angle_text
-from ._arrays import Array, Packing, check_out, plain_array
+from ._arrays import Array, Packing, assign, check_out, plain_array
 from ._errors import ArgumentError, choice, flag, invalid, whole, wrong_type
 from ._fill import fill_pattern
 from ._frames import Job, Options, Schedule, Stream, Sweep, read_schedule
@@ -186,7 +186,7 @@ class Calls(abc.ABC):
             next(frames, None)  # Lets a server see its call through.
         if out is None:
             return pixels
-        out[...] = pixels
+        assign(out, pixels)
         return out
 
     def _sweep(self, array: Array, axes: Sequence[int], fill: Any, schedule: Schedule, reuse: bool,

@@ -9,7 +9,7 @@ from typing import Any, Sequence
 import numpy as np
 
 from . import _core
-from ._arrays import Array, other_axes
+from ._arrays import Array, other_axes, plain_array
 from ._errors import brief, invalid, wrong_type
 
 
@@ -21,6 +21,8 @@ def fill_pattern(fill: Any, array: Array, axes: Sequence[int]) -> bytes:
         return _one_number(fill, array.dtype) if fill else b""
     if kind is tuple and set(map(type, fill)) == {int}:
         return _whole_numbers(fill, array.dtype, array.shape, _core.axes(axes, array.ndim))
+    if hasattr(fill, "__array__") and not isinstance(fill, np.generic):
+        fill = plain_array(fill, "fill")
     return _pattern(fill, array.dtype, array.shape, _core.axes(axes, array.ndim))
 
 

@@ -71,6 +71,8 @@ class Stream(NamedTuple):
     error_bound: float
     keys_only: bool  # Whether each batch is just a key frame, which the reader may keep and change.
     batches: Generator[Batch, None, None]
+    # Ends a server's call. Closing `batches` does not, if it has not been started.
+    cancel: Callable[[], None] = lambda: None
 
 
 def hinge_angles(corner: bool, triples: bytes, sides: bytes) -> Iterator[str]:
@@ -136,12 +138,9 @@ class Sweep(Iterator[Frame]):
         """Whether that is only an estimate, as it may be with every_hinge."""
         self.error_bound = stream.error_bound
         """In degrees, how far the angles may lie from those asked for. It is nearly always 0."""
-        self._batches = stream.batches
+        self._batches, self._cancel = stream.batches, stream.cancel
         self._frames = (_hand_over(stream, packing) if stream.keys_only
                         else _play(stream, packing, reuse, changes))
-
-    def __iter__(self) -> Iterator[Frame]:
-        return self
 
     def __next__(self) -> Frame:
         return next(self._frames)
@@ -150,6 +149,7 @@ class Sweep(Iterator[Frame]):
         """Ends the sweep early."""
         self._frames.close()
         self._batches.close()
+        self._cancel()
 
     def __enter__(self) -> Sweep:
         return self

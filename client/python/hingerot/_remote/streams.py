@@ -133,7 +133,7 @@ class _Reader(abc.ABC):
         canvas = (picture.height, picture.width)
         return Stream((2, *canvas) if asked.second_layer else canvas, self._stream.frame_count,
                       self._stream.frame_count_is_estimate, self._stream.error_bound_degrees,
-                      False, self._batches(first, responses))
+                      False, self._batches(first, responses), responses.close)
 
     def _batches(self, response: Any,
                  responses: Generator[Any, None, None]) -> Generator[Batch, None, None]:
