@@ -72,6 +72,13 @@ def test_an_ome_file_does_not_point_to_its_input(hingerot, second, note):
         assert_array_equal([page.asarray() for page in ours.pages], quarter(STACK[:2]))
 
 
+@pytest.mark.parametrize("shape, note", [((6, 8, 9), "alpha"), ((3, 2, 8, 9), "description")])
+def test_lost_axes_are_noted(hingerot, shape, note):
+    tifffile.imwrite("in.tif", noise(*shape), photometric="minisblack")
+    status, _, err = hingerot.run("rotate in.tif -o out.tif --angle 30 --fill transparent")
+    assert status == 0 and note in err.splitlines()[-1]
+
+
 def test_an_ome_file_of_several_sizes(hingerot):
     series = [noise(2, 6, 10), noise(5, 7, 9)]
     with tifffile.TiffWriter("in.ome.tif") as file:

@@ -44,6 +44,12 @@ std::vector<uint64_t> Shape(std::string_view description) {
   return shape;
 }
 
+// Whether it says no more than the pages do: their number, their size and their colors.
+bool IsBareShape(std::string_view description) {
+  const std::vector<uint64_t> shape = Shape(description);
+  return std::ranges::count(description, ':') <= 1 && shape.size() <= (shape.back() <= 4 ? 4U : 3U);
+}
+
 std::string TurnShape(std::string_view description, const Origin& origin,
                       const PictureInfo& turned) {
   std::vector<uint64_t> shape = Shape(description);
@@ -147,7 +153,7 @@ std::string DescriptionName(std::string_view description) {
     case Dialect::kOme:
       return "the OME description";
     case Dialect::kTifffile:
-      if (std::count(description.begin(), description.end(), ':') <= 1) return "";
+      if (IsBareShape(description)) return "";
       [[fallthrough]];
     case Dialect::kPlainText:
       break;
