@@ -101,6 +101,17 @@ def test_a_palette_survives(hingerot, by_way_of):
     assert_array_equal(after, np.rot90(before))
 
 
+def test_a_palette_with_an_alpha_channel_keeps_its_indices_and_alpha(hingerot):
+    pixels = noise(5, 7, 2)
+    picture = Image.frombytes("PA", (7, 5), pixels.tobytes())
+    picture.putpalette(noise(256, 3).tobytes())
+    picture.save("in.tif")
+    hingerot("rotate in.tif -o out.tif --angle 90", note="the palette is dropped")
+    with Image.open("out.tif") as turned:
+        assert turned.mode == "LA"
+        assert_array_equal(turned, np.rot90(pixels))
+
+
 def test_sixteen_bits_survive(hingerot):
     Image.fromarray(np.array([[0, 255], [256, 65535]], np.uint16)).save("in.png")
     hingerot("rotate in.png -o out.png --angle 180")

@@ -220,7 +220,7 @@ class Reader {
   void ReadColorModel(int bits) {
     Metadata& m = d_.metadata();
     m.color_model = ColorModel::kGray;
-    if (photometric_ == PHOTOMETRIC_PALETTE) return ReadPalette(bits);
+    if (photometric_ == PHOTOMETRIC_PALETTE) ReadPalette(bits);
     if (photometric_ == PHOTOMETRIC_RGB && info_.channels >= 3) m.color_model = ColorModel::kRgb;
     if (photometric_ == PHOTOMETRIC_SEPARATED && info_.channels >= 4)
       m.color_model = ColorModel::kCmyk;
