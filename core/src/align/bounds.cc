@@ -24,8 +24,6 @@ constexpr double kCheapDegrees = 270;
 constexpr double kCaution = 1.5;
 // Each round of narrowing at least doubles the shares, and may leave a part for each sector.
 constexpr uint64_t kMostRounds = 8;
-// The progress bar keeps this much, beside the work of bounding, for the scoring that follows.
-constexpr double kReserve = 1.25;
 
 // The first quarter turn of the range stands for all of it.
 double FoldedDegrees(const Range& range) { return std::min(range.degrees(), 90.0); }
@@ -68,7 +66,7 @@ class Bounder {
         std::min<double>(std::ceil(kShares * kSamplePixels / sketch_.pixels), kShares));
     const bool is_cheap = range_.degrees() >= kCheapDegrees;
     if (sample < kShares && (stops_early || !is_cheap)) {
-      monitor_.Expect(WorkOf(stops_early ? kReserve * sample : kShares));
+      monitor_.ExpectAtLeast(WorkOf(stops_early ? sample : kShares));
       HINGEROT_RETURN_IF_ERROR(BoundAll(sample));
       if (!is_cheap && IsFlat()) return std::vector<Bounds>();
       if (stops_early) {
@@ -77,7 +75,7 @@ class Bounder {
       }
     }
     HINGEROT_RETURN_IF_ERROR(monitor_.Afford(WorkOf(kShares)));
-    monitor_.Expect(WorkOf(kReserve * kShares));
+    monitor_.ExpectAtLeast(WorkOf(kShares));
     HINGEROT_RETURN_IF_ERROR(BoundAll(kShares));
     return Sectors();
   }
@@ -95,7 +93,7 @@ class Bounder {
     const double to_beat = Probe();
     double shares = 0;
     for (const std::vector<Part>& parts : parts_) shares += NextShares(parts, sample, to_beat);
-    monitor_.Expect(WorkOf(kReserve * shares / static_cast<double>(slices_.size())));
+    monitor_.ExpectAtLeast(WorkOf(shares / static_cast<double>(slices_.size())));
     return monitor_.Share(std::ssize(slices_),
                           [&](int64_t i) { Narrow(parts_[i], sample, to_beat); });
   }

@@ -9,6 +9,8 @@ namespace hingerot::align {
 namespace {
 
 constexpr std::chrono::milliseconds kPollPeriod{2};
+// The reserve, as a part of the work in sight.
+constexpr double kReserve = 0.25;
 
 }  // namespace
 
@@ -20,6 +22,11 @@ void Monitor::Expect(double work) {
   fraction_before_ = Fraction();
   done_before_ = done();
   expected_ = std::max(work, 1.0);
+}
+
+void Monitor::ExpectAtLeast(double work) {
+  Expect(work);
+  reserve_ = std::max(reserve_, kReserve * work);
 }
 
 absl::Status Monitor::Afford(double work) const {
@@ -38,10 +45,12 @@ absl::Status Monitor::Share(int64_t count, const std::function<void(int64_t)>& t
   return cancelled_ ? absl::CancelledError("the call was cancelled") : Afford(0);
 }
 
-// Whatever part of the bar is left stands for the work expected, so the bar never falls.
+// Whatever part of the bar is left stands for the work expected and the reserve. So the bar never
+// falls, and with a reserve it never stops rising.
 double Monitor::Fraction() const {
-  return std::min(fraction_before_ + (1 - fraction_before_) * (done() - done_before_) / expected_,
-                  1.0);
+  const double work = spent();
+  const double part = work / (std::max(work, expected_) + reserve_);
+  return std::min(fraction_before_ + (1 - fraction_before_) * part, 1.0);
 }
 
 void Monitor::Poll() {
@@ -49,7 +58,7 @@ void Monitor::Poll() {
   if (now < next_poll_) return;
   next_poll_ = now + kPollPeriod;
   if (options_.work_left) {
-    options_.work_left(static_cast<uint64_t>(std::max(done_before_ + expected_ - done(), 0.0)));
+    options_.work_left(static_cast<uint64_t>(std::max(expected_ - spent(), 0.0)));
   }
   if (options_.progress) options_.progress(Fraction());
   if (resources_.cancelled && resources_.cancelled()) cancelled_ = true;

@@ -20,8 +20,10 @@ class Monitor {
   Monitor(double limit, absl::Status refusal, const AlignOptions& options,
           const Resources& resources);
 
-  // Says that about so much work is left.
+  // Says that about so much work is in sight.
   void Expect(double work);
+  // The same, where more will follow. From then on, the progress always leaves room for more.
+  void ExpectAtLeast(double work);
 
   // The refusal, if so much more work would pass the limit.
   absl::Status Afford(double work) const;
@@ -34,6 +36,7 @@ class Monitor {
 
  private:
   double done() const { return static_cast<double>(done_.load(std::memory_order_relaxed)); }
+  double spent() const { return done() - done_before_; }
   double Fraction() const;
   void Poll();
 
@@ -49,6 +52,7 @@ class Monitor {
   double expected_ = 1;
   double done_before_ = 0;
   double fraction_before_ = 0;
+  double reserve_ = 0;  // Stands for the work that is not yet in sight.
 };
 
 }  // namespace hingerot::align
