@@ -16,8 +16,8 @@ inline double ToDouble(__int128 n) {
   return static_cast<double>(static_cast<int64_t>(n >> 32)) * 0x1p32 + static_cast<uint32_t>(n);
 }
 
-// Two's complement, on the stack. The largest value here is a variance of 64-bit samples times
-// the square of a pixel count: under 2^196.
+// Two's complement, on the stack. The largest value here is a pixel count times a sum of squares,
+// over 512 channels of 64 bits: under 2^201.
 struct Int256 {
   Uint128 low = 0;
   Uint128 high = 0;

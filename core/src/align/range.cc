@@ -14,11 +14,6 @@ absl::Status BadRange(const char* message) {
   return Blame(absl::InvalidArgumentError(message), {reasons::kBadRange, "to_angle"});
 }
 
-// Requires: `angle` is written as a hinge.
-Angle WithSide(const Angle& angle, Side side) {
-  return *Angle::FromHinge(*angle.hinge(), side).Plus(angle.WholeTurns());
-}
-
 // The hinge at `angle`, or else the instant after the last hinge below it.
 Angle StartOfMap(Disk disk, const Angle& angle) {
   const Interval interval = Locate(disk, angle);
@@ -37,6 +32,10 @@ Angle MapBeside(Disk disk, const Angle& end, Side inward) {
 }
 
 }  // namespace
+
+Angle WithSide(const Angle& angle, Side side) {
+  return *Angle::FromHinge(*angle.hinge(), side).Plus(angle.WholeTurns());
+}
 
 bool Arc::Contains(const Angle& angle) const {
   Angle same = *angle.Normalized().Plus(low.WholeTurns());

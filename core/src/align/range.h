@@ -16,6 +16,9 @@ struct Place {
   friend bool operator==(Place, Place) = default;
 };
 
+// Another side of the same hinge, in the same turn. Requires: `angle` is written as a hinge.
+Angle WithSide(const Angle& angle, Side side);
+
 // The angles from `low` counter-clockwise to `high`, which is at most a turn further.
 struct Arc {
   Angle low;

@@ -53,10 +53,6 @@ class PageMemo final : public PageSource {
   std::map<int64_t, std::shared_ptr<const HingePage>> pages_;
 };
 
-Angle HingeOf(const Angle& map, Side side) {
-  return *Angle::FromHinge(*map.hinge(), side).Plus(map.WholeTurns());
-}
-
 }  // namespace
 
 uint64_t SteppingBytes(Disk disk, const Range& range, int threads) {
@@ -86,8 +82,8 @@ Stepper::Stepper(const Patches& patches, const Range& range, Score score,
       monitor_(monitor),
       first_(range.First(patches.disk)),
       last_(range.Last(patches.disk)),
-      start_(HingeOf(first_, Side::kOn)),
-      end_(HingeOf(last_, Side::kAfter)) {}
+      start_(WithSide(first_, Side::kOn)),
+      end_(WithSide(last_, Side::kAfter)) {}
 
 Stepper::Work Stepper::Divide(std::span<const Sectors> pieces) const {
   const int64_t n = ChunksInOctant(patches_.disk);

@@ -4,7 +4,6 @@
 #include <utility>
 #include <vector>
 
-#include "absl/strings/str_cat.h"
 #include "core/src/formula/derive.h"
 #include "core/src/sweep/course.h"
 #include "core/src/sweep/hinge_frames.h"
@@ -167,14 +166,9 @@ absl::StatusOr<FormulaSweep> FormulaSweep::Create(Size image, const PictureOptio
   }
   SweepOptions redrawn = options;
   redrawn.route = Route::kRedraw;
-  HINGEROT_ASSIGN_OR_RETURN(Course course, Course::OfPictures({image.width, image.height, 1, {}},
-                                                              picture, schedule, redrawn));
-  if (course.cells > kMaxFormulaCells) {
-    return Blame(
-        absl::ResourceExhaustedError(absl::StrCat("a frame would have ", course.cells,
-                                                  " cells, past the limit of ", kMaxFormulaCells)),
-        {reasons::kTooLarge});
-  }
+  HINGEROT_ASSIGN_OR_RETURN(
+      Course course, Course::OfPictures({image.width, image.height, 1, {}}, picture, schedule,
+                                        redrawn, kMaxFormulaCells));
   return FormulaSweep(std::make_unique<Engine>(std::move(course), options.resources));
 }
 

@@ -1,6 +1,7 @@
 #include "hingerot/core/picture.h"
 
 #include "absl/strings/str_cat.h"
+#include "core/src/redraw/arguments.h"
 #include "hingerot/core/errors.h"
 #include "hingerot/core/shear.h"
 #include "hingerot/core/status_macros.h"
@@ -100,12 +101,6 @@ absl::StatusOr<Canvas> ChooseCanvas(Canvas source, const PictureOptions& options
   return InField("canvas", absl::InvalidArgumentError("it is not a known value"));
 }
 
-absl::Status CheckLength(const char* name, size_t length, size_t needed) {
-  if (length == needed) return absl::OkStatus();
-  return absl::InvalidArgumentError(
-      absl::StrCat("the ", name, " has ", length, " bytes, but needs ", needed));
-}
-
 }  // namespace
 
 absl::StatusOr<PicturePlan> PlanPicture(const ImageView& image, const PictureOptions& options,
@@ -133,9 +128,9 @@ absl::Status DrawPlanes(Planes<const uint8_t> images, const PicturePlan& plan, c
 absl::Status DrawPicture(std::span<const uint8_t> image, const PicturePlan& plan,
                          const Angle& angle, std::span<uint8_t> out, const Resources& resources) {
   const Layout& layout = plan.layout;
+  HINGEROT_RETURN_IF_ERROR(
+      redraw::CheckPacked(layout, image.size(), out.size(), plan.layers, plan.layers));
   const int64_t bytes = layout.pixel_bytes;
-  HINGEROT_RETURN_IF_ERROR(CheckLength("image", image.size(), layout.source.cells() * bytes));
-  HINGEROT_RETURN_IF_ERROR(CheckLength("turned picture", out.size(), plan.bytes()));
   return DrawPlanes({image.data(), layout.source.width * bytes}, plan, angle,
                     {out.data(), layout.canvas.width * bytes}, resources);
 }

@@ -38,11 +38,8 @@ absl::Status CheckLayout(const Layout& layout) {
     return absl::InvalidArgumentError(
         absl::StrCat("a pixel has ", size, " bytes, but must have 1 to ", kMaxWidePixelBytes));
   }
-  if (size > kMaxPixelBytes && !layout.wide_fill.empty() && std::ssize(layout.wide_fill) != size) {
-    return absl::InvalidArgumentError(
-        absl::StrCat("the fill has ", layout.wide_fill.size(), " bytes, but a pixel has ", size));
-  }
-  return absl::OkStatus();
+  if (size <= kMaxPixelBytes || layout.wide_fill.empty()) return absl::OkStatus();
+  return ValidateFill(layout.wide_fill.size(), size);
 }
 
 absl::Status CheckLength(const char* name, size_t length, size_t least, size_t most) {

@@ -25,7 +25,7 @@ struct Course {
   // absent. RESOURCE_EXHAUSTED if a frame would have more than `most_cells` cells.
   static absl::StatusOr<Course> OfPictures(const ImageView& image, const PictureOptions& picture,
                                            const Schedule& schedule, const SweepOptions& options,
-                                           uint64_t most_cells = UINT64_MAX);
+                                           uint64_t most_cells);
   static absl::StatusOr<Course> OfMaps(Disk disk, const Schedule& schedule,
                                        const SweepOptions& options);
 

@@ -14,8 +14,9 @@ namespace {
 using shear::HingeWalk;
 using shear::ShearHinge;
 
-// The sines of two hinges are fractions whose denominators multiply to under 2^52, so hinges lie
-// over 1e-14 degrees apart. With this many places, 45° still fits 64 bits.
+// The sines of a row's hinge and a column's are fractions whose denominators multiply to under
+// 2^52, so they lie over 1e-14 degrees apart. Hinges of one kind lie further apart still. With this
+// many places, 45° still fits 64 bits.
 constexpr int32_t kMostDecimals = 17;
 
 // A hinge takes under a microsecond to pass over.

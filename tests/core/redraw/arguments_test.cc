@@ -31,7 +31,7 @@ TEST(RedrawArguments, AreRefusedWithTheCause) {
   EXPECT_EQ(Refusal(DrawFilled(nine, {odd, odd, 4097}, {}, nine)),
             "a pixel has 4097 bytes, but must have 1 to 4096");
   EXPECT_EQ(Refusal(DrawFilled(nine, {odd, odd, 40, {}, ten}, {}, nine)),
-            "the fill has 10 bytes, but a pixel has 40");
+            "fill: it has 10 bytes, but a pixel has 40");
   EXPECT_EQ(Refusal(DrawFilled(nine, {odd, {{0, 0}, -3, -3}}, {}, nine)),
             "the canvas is -3x-3, so it has no cells");
   EXPECT_EQ(Refusal(DrawFilled(nine, {{{1 << 30, 0}, 3, 3}, odd}, {}, nine)),
