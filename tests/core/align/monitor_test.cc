@@ -20,7 +20,7 @@ class MonitorTest : public ::testing::Test {
 
   double fraction_ = 0;
   const AlignOptions options_ = {.progress = [this](double fraction) { fraction_ = fraction; }};
-  const Resources resources_;
+  const Resources resources_ = {};
   Monitor monitor_{HUGE_VAL, absl::OkStatus(), options_, resources_};
 };
 
