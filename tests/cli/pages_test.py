@@ -244,9 +244,12 @@ def test_animations_keep_every_frame_as_shown(hingerot, name, options):
     frames[0].save(name, save_all=True, append_images=frames[1:], loop=3,
                    duration=[30, 120, 70, 500], **options)
     hingerot(f"rotate {name} -o out_{name} --angle 90")
-    ours = [frame.convert("RGBA") for frame in ImageSequence.Iterator(Image.open("out_" + name))]
-    ours = shown("out_" + name) if name == "a.gif" else np.stack(ours)
-    assert_array_equal(ours, np.rot90(sprite_frames(), axes=(1, 2)))
+    if name == "a.gif":  # Pillow may change a color as it chooses the palette.
+        given, ours = shown(name), shown("out_" + name)
+    else:
+        played = ImageSequence.Iterator(Image.open("out_" + name))
+        given, ours = sprite_frames(), np.stack([frame.convert("RGBA") for frame in played])
+    assert_array_equal(ours, np.rot90(given, axes=(1, 2)))
     if "default_image" in options:
         assert Image.open("out_" + name).info["default_image"]
         hingerot(f"rotate {name} -o out.webp --angle 0 --pages all", note="stands in")
