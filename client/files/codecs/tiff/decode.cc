@@ -42,7 +42,7 @@ class TiffDecoder final : public Decoder {
     if (contents.pages > kMaxPages) return d.Unsupported(Cat("over ", kMaxPages, " pages"));
     if (chain.ok() || run_bytes_ != 0) return absl::OkStatus();
     const std::string fault = Cat(chain.message(), " after page ", contents.pages);
-    if (d.options.all_pages) return absl::DataLossError(fault + "; --pages N still reads one");
+    if (d.options.all_pages) return absl::DataLossError(fault + "; rotate --pages N can read one");
     d.notes.Add(fault, Loss::kPages);
     return absl::OkStatus();
   }
