@@ -218,6 +218,7 @@ def test_a_cut_off_stack_is_refused(hingerot):
                                       append_images=[Image.fromarray(noise(30, 30))] * 2)
     Path("in.tif").write_bytes(Path("in.tif").read_bytes()[:-400])
     hingerot.fails(1, "cut off", "rotate in.tif -o in.tif --angle 90")
+    Path("in.tif").write_bytes(Path("in.tif").read_bytes()[:-800])  # And now the last directory.
     hingerot.fails(1, "rotate --pages N", "info in.tif")
     hingerot("rotate in.tif -o first.tif --angle 90 --pages 0", note="cut off")
     assert_array_equal(Image.open("first.tif"), np.rot90(noise(9, 9)))
