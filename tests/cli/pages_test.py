@@ -248,11 +248,10 @@ def test_animations_keep_every_frame_as_shown(hingerot, name, options):
     frames[0].save(name, save_all=True, append_images=frames[1:], loop=3,
                    duration=[30, 120, 70, 500], **options)
     hingerot(f"rotate {name} -o out_{name} --angle 90")
-    if name == "a.gif":  # Pillow may change a color as it chooses the palette.
+    if name == "a.gif":  # Debian 13's Pillow changes a color as it writes this file.
         given, ours = shown(name), shown("out_" + name)
     else:
-        played = ImageSequence.Iterator(Image.open("out_" + name))
-        given, ours = sprite_frames(), np.stack([frame.convert("RGBA") for frame in played])
+        given, ours = sprite_frames(), pages("out_" + name)
     assert_array_equal(ours, np.rot90(given, axes=(1, 2)))
     if "default_image" in options:
         assert Image.open("out_" + name).info["default_image"]
